@@ -1,0 +1,28 @@
+import js from "@eslint/js";
+import { defineConfig } from "eslint/config";
+import globals from "globals";
+import tseslint from "typescript-eslint";
+import firmware from "./tools/eslint-firmware.js";
+
+export default defineConfig(
+  { ignores: ["dist", "coverage", "tests/fixtures"] },
+  js.configs.recommended,
+  {
+    files: ["**/*.ts"],
+    extends: [tseslint.configs.strict],
+    rules: { "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }] },
+  },
+  { files: ["**/*.js"], languageOptions: { globals: { ...globals.node } } },
+  { files: ["tests/**", "examples/**"], languageOptions: { globals: { ...globals.mocha } } },
+  {
+    files: ["modules/**/*.ts"],
+    plugins: { firmware },
+    languageOptions: { ecmaVersion: 2022, parserOptions: { lib: ["es2022"] } },
+    rules: {
+      "firmware/imports-only-itself": "error",
+      "firmware/no-module-state": "error",
+      "no-undef": "error",
+      "no-restricted-globals": ["error", "globalThis", "Promise", "Date"],
+    },
+  },
+);

@@ -1,0 +1,56 @@
+// The two rules that keep modules/ portable and preloadable. docs/architecture.md gives the reasons.
+import path from "node:path";
+
+const MODULES = path.resolve(import.meta.dirname, "../modules") + path.sep;
+
+const importsOnlyItself = {
+  meta: { messages: { outside: "The firmware imports only its own files." } },
+  create(context) {
+    function check({ source }) {
+      if (!source) return;
+      const name = String(source.value);
+      const isOwn = name.startsWith(".") && path.resolve(path.dirname(context.filename), name).startsWith(MODULES);
+      if (!isOwn) context.report({ node: source, messageId: "outside" });
+    }
+    return {
+      ImportDeclaration: check,
+      ImportExpression: check,
+      ExportNamedDeclaration: check,
+      ExportAllDeclaration: check,
+    };
+  },
+};
+
+function runsWhileLoading(node) {
+  for (let { parent } = node; parent; parent = parent.parent) {
+    if (/Function/.test(parent.type) || (parent.type === "PropertyDefinition" && !parent.static)) return false;
+  }
+  return true;
+}
+
+function isFrozen({ parent }) {
+  if (/^TS(As|Satisfies)Expression$/.test(parent.type)) return isFrozen(parent);
+  const callee = parent.type === "CallExpression" ? parent.callee : {};
+  return callee.object?.name === "Object" && callee.property?.name === "freeze";
+}
+
+const noModuleState = {
+  meta: { messages: { mutable: "The chip keeps modules in flash, so {{what}} cannot be at module level." } },
+  create(context) {
+    function forbid(what, applies = () => true) {
+      return (node) => {
+        if (runsWhileLoading(node) && applies(node)) context.report({ node, messageId: "mutable", data: { what } });
+      };
+    }
+    return {
+      VariableDeclaration: forbid("a variable", (node) => node.kind !== "const"),
+      "PropertyDefinition[static=true], StaticBlock": forbid("a static field"),
+      "NewExpression, TSEnumDeclaration": forbid("an instance"),
+      "ObjectExpression, ArrayExpression": forbid("an unfrozen object", (node) => !isFrozen(node)),
+      CallExpression: forbid("a call's result", (node) => context.sourceCode.getText(node.callee) !== "Object.freeze"),
+      "Literal[regex]": forbid("a RegExp with state", (node) => /[gy]/.test(node.regex.flags)),
+    };
+  },
+};
+
+export default { rules: { "imports-only-itself": importsOnlyItself, "no-module-state": noModuleState } };
