@@ -1,0 +1,198 @@
+// The Cypress bootloader's commands, on top of the staging area and the update record.
+import { FLASH_PAGE_BYTES, type Board } from "../board.js";
+import { ROW_BYTES, SILICON_IDS } from "./header.js";
+import { Command, decodePacket, encodePacket, negatedSum, Status, uint16At } from "./packet.js";
+import type { ChecksumType, Packet } from "./packet.js";
+import { clearRecord, readRecord, replaceRecord } from "./record.js";
+import { Staging } from "./staging.js";
+
+export interface UpdaterHost {
+  /** Sends one notification. */
+  reply(packet: Uint8Array): void;
+  /** Acknowledges the write, ends the link and restarts. */
+  restart(): void;
+}
+
+const SILICON_REVISION = 0;
+const BOOTLOADER_VERSION = Object.freeze([0x3c, 0x01, 0x01]);
+const ENTER_KEY_BYTES = 6;
+/** Array 1 names the same rows as array 0, for hosts that assume it. */
+const LAST_ARRAY = 1;
+/** The array, then the row. */
+const ROW_ADDRESS_BYTES = 3;
+
+export class Updater {
+  readonly #board: Board;
+  readonly #host: UpdaterHost;
+  readonly #staging: Staging;
+  readonly #rowBuffer = new Uint8Array(ROW_BYTES);
+  #buffered = 0;
+  #checksumType: ChecksumType = "sum";
+  #entered = false;
+  #underWay: boolean;
+  #onTrial: boolean;
+  /** Set by Exit. From then on nothing may change what was verified. */
+  #finished = false;
+
+  constructor(board: Board, host: UpdaterHost) {
+    this.#board = board;
+    this.#host = host;
+    this.#staging = new Staging(board);
+    const phase = readRecord(board.flash)?.phase;
+    this.#underWay = phase === "receiving";
+    this.#onTrial = phase === "installing";
+  }
+
+  /** Whether a row has been written, in this start or an earlier one. OTA mode then outlasts restarts. */
+  get underWay(): boolean {
+    return this.#underWay;
+  }
+
+  /** Each link needs its own Enter. */
+  newLink(): void {
+    this.#entered = false;
+    this.#checksumType = "sum";
+  }
+
+  /** Takes one write to the bootloader characteristic. */
+  receive(bytes: Uint8Array, length: number, otaMode: boolean): void {
+    if (this.#finished) return;
+    if (!otaMode) return this.#reply(Status.badData);
+    const packet = decodePacket(bytes, length, this.#checksumType);
+    if (typeof packet === "number") this.#reply(packet);
+    else if (packet.code === Command.enter) this.#enter(packet);
+    else if (packet.code === Command.sync) this.#buffered = 0;
+    else if (this.#entered) this.#execute(packet);
+    else this.#reply(Status.badData);
+  }
+
+  /** This firmware works: ends its trial. Writes no flash if it is not on trial. */
+  confirm(done: () => void): void {
+    if (!this.#onTrial) return done();
+    this.#onTrial = false;
+    clearRecord(this.#board.flash, () => done());
+  }
+
+  /** Gives up an update that is under way, so that the next start is an ordinary one. */
+  abandon(done: () => void): void {
+    if (!this.#underWay || this.#finished) return done();
+    clearRecord(this.#board.flash, (cleared) => {
+      this.#underWay = !cleared;
+      done();
+    });
+  }
+
+  #execute({ code, payload }: Packet): void {
+    switch (code) {
+      case Command.getFlashSize:
+        return this.#getFlashSize(payload);
+      case Command.sendData:
+        return this.#reply(this.#append(payload) ? Status.success : Status.badLength);
+      case Command.programRow:
+        return this.#programRow(payload);
+      case Command.verifyRow:
+        return this.#verifyRow(payload);
+      case Command.eraseRow:
+        return this.#eraseRow(payload);
+      case Command.verifyChecksum:
+        return this.#verifyChecksum(payload);
+      case Command.exit:
+        return this.#exit(payload);
+      default:
+        return this.#reply(Status.unknownCommand);
+    }
+  }
+
+  #enter({ payload, checksumType }: Packet): void {
+    this.#checksumType = checksumType;
+    if (payload.length !== 0 && payload.length !== ENTER_KEY_BYTES) return this.#reply(Status.badLength);
+    this.#entered = true;
+    this.#buffered = 0;
+    this.#staging.startOver();
+    const id = SILICON_IDS[this.#board.target];
+    this.#reply(Status.success, [id, id >> 8, id >> 16, id >> 24, SILICON_REVISION, ...BOOTLOADER_VERSION]);
+  }
+
+  #getFlashSize(payload: Uint8Array): void {
+    const { lastRow } = this.#staging;
+    if (payload.length !== 1) this.#reply(Status.badLength);
+    else if (payload[0] > LAST_ARRAY) this.#reply(Status.badArray);
+    else this.#reply(Status.success, [0, 0, lastRow, lastRow >> 8]);
+  }
+
+  #programRow(payload: Uint8Array): void {
+    const isWhole =
+      payload.length >= ROW_ADDRESS_BYTES &&
+      this.#append(payload.subarray(ROW_ADDRESS_BYTES)) &&
+      this.#buffered === ROW_BYTES;
+    this.#buffered = 0;
+    this.#withRow(payload, isWhole, (row) => this.#store(row, this.#rowBuffer));
+  }
+
+  #verifyRow(payload: Uint8Array): void {
+    this.#withRow(payload, payload.length === ROW_ADDRESS_BYTES, (row) => {
+      this.#reply(Status.success, [negatedSum(this.#staging.read(row), ROW_BYTES)]);
+    });
+  }
+
+  #eraseRow(payload: Uint8Array): void {
+    this.#withRow(payload, payload.length === ROW_ADDRESS_BYTES, (row) => {
+      this.#store(row, new Uint8Array(ROW_BYTES).fill(0xff));
+    });
+  }
+
+  #verifyChecksum(payload: Uint8Array): void {
+    if (payload.length !== 0) this.#reply(Status.badLength);
+    else if (this.#verifiedBytes() > 0) this.#reply(Status.success, [1]);
+    else this.#reply(Status.invalidImage);
+  }
+
+  #exit(payload: Uint8Array): void {
+    if (payload.length > 1) return this.#reply(Status.badLength);
+    const { flash } = this.#board;
+    const journal = flash.layout.updateState + FLASH_PAGE_BYTES;
+    const payloadBytes = this.#verifiedBytes();
+    const restart = (): void => this.#host.restart();
+    if (payloadBytes > 0) replaceRecord(flash, { phase: "installing", payloadBytes }, journal, restart);
+    else this.abandon(restart);
+    this.#finished = true;
+  }
+
+  /** An image left by an update that has ended does not count, however well it is signed. */
+  #verifiedBytes(): number {
+    return this.#underWay ? this.#staging.verify() : 0;
+  }
+
+  /** Adds to the row buffer. Bytes that do not fit empty it. */
+  #append(bytes: Uint8Array): boolean {
+    const fits = this.#buffered + bytes.length <= ROW_BYTES;
+    if (fits) this.#rowBuffer.set(bytes, this.#buffered);
+    this.#buffered = fits ? this.#buffered + bytes.length : 0;
+    return fits;
+  }
+
+  /** Calls `use` with the row that `payload` addresses, or answers with what is wrong. */
+  #withRow(payload: Uint8Array, hasRightLength: boolean, use: (row: number) => void): void {
+    if (!hasRightLength) return this.#reply(Status.badLength);
+    if (payload[0] > LAST_ARRAY) return this.#reply(Status.badArray);
+    const row = uint16At(payload, 1);
+    if (row > this.#staging.lastRow) this.#reply(Status.badRow);
+    else use(row);
+  }
+
+  #store(row: number, bytes: Uint8Array): void {
+    const answer = (succeeded: boolean): void => this.#reply(succeeded ? Status.success : Status.flashFailed);
+    if (this.#underWay) return this.#staging.write(row, bytes, answer);
+    // The first row starts the update, and takes the header of any earlier image away.
+    const { flash } = this.#board;
+    replaceRecord(flash, { phase: "receiving", payloadBytes: 0 }, flash.layout.staging, (started) => {
+      this.#underWay = started;
+      if (started) this.#staging.write(row, bytes, answer);
+      else answer(false);
+    });
+  }
+
+  #reply(status: number, payload: readonly number[] = []): void {
+    this.#host.reply(encodePacket(status, payload, this.#checksumType));
+  }
+}
