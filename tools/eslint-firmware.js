@@ -28,10 +28,14 @@ function runsWhileLoading(node) {
   return true;
 }
 
-function isFrozen({ parent }) {
-  if (/^TS(As|Satisfies)Expression$/.test(parent.type)) return isFrozen(parent);
-  const callee = parent.type === "CallExpression" ? parent.callee : {};
-  return callee.object?.name === "Object" && callee.property?.name === "freeze";
+const calleeOf = ({ callee }) => (callee?.object ? `${callee.object.name}.${callee.property.name}` : callee?.name);
+const isFreezing = (node) => ["frozen", "Object.freeze"].includes(calleeOf(node));
+
+/** `frozen` reaches all the way down, and `Object.freeze` only its argument. */
+function isFrozen({ parent }, nested = false) {
+  if (/^TS(As|Satisfies)Expression$/.test(parent.type)) return isFrozen(parent, nested);
+  if (["Property", "ObjectExpression", "ArrayExpression"].includes(parent.type)) return isFrozen(parent, true);
+  return nested ? calleeOf(parent) === "frozen" : isFreezing(parent);
 }
 
 const noModuleState = {
@@ -47,7 +51,7 @@ const noModuleState = {
       "PropertyDefinition[static=true], StaticBlock": forbid("a static field"),
       "NewExpression, TSEnumDeclaration": forbid("an instance"),
       "ObjectExpression, ArrayExpression": forbid("an unfrozen object", (node) => !isFrozen(node)),
-      CallExpression: forbid("a call's result", (node) => context.sourceCode.getText(node.callee) !== "Object.freeze"),
+      CallExpression: forbid("a call's result", (node) => !isFreezing(node) && !isFrozen(node)),
       "Literal[regex]": forbid("a RegExp with state", (node) => /[gy]/.test(node.regex.flags)),
     };
   },

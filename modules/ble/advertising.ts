@@ -1,0 +1,30 @@
+import type { Advertising } from "../board.js";
+import { bytesOf, fromHex, toHex } from "../bytes.js";
+import type { Settings } from "../settings/settings.js";
+import { advertisingParametersOf } from "../settings/values.js";
+import { UART_SERVICE } from "./gatt.js";
+
+const AD_FLAGS = 0x01;
+const AD_SERVICES_16 = 0x03;
+const AD_COMPLETE_NAME = 0x09;
+const DISCOVERABLE_LE_ONLY = 0x06;
+const RANDOM_STATIC_BITS = 0xc0;
+
+export function advertisingOf(settings: Settings, chipAddress: string): Advertising {
+  const { minInterval, addressType, channels } = advertisingParametersOf(settings.ADP);
+  const randomAddress = addressType === 1;
+  const address = fromHex(settings.MAC || chipAddress);
+  if (randomAddress) address[0] |= RANDOM_STATIC_BITS;
+
+  const data = new Uint8Array([
+    ...structure(AD_FLAGS, [DISCOVERABLE_LE_ONLY]),
+    ...structure(AD_COMPLETE_NAME, bytesOf(settings.REN)),
+    ...structure(AD_SERVICES_16, fromHex(UART_SERVICE).reverse()),
+    ...fromHex(settings.ADV),
+  ]);
+  return { address: toHex(address), randomAddress, data, interval: minInterval, channels };
+}
+
+function structure(type: number, content: Uint8Array | number[]): number[] {
+  return [1 + content.length, type, ...content];
+}

@@ -1,0 +1,159 @@
+// The link to one phone: what it may do, when data passes, and how the module ends it.
+import type { Alarm, Board, ConnectionParameters, LinkLimits, Radio } from "../board.js";
+import type { ToPhone } from "../bridge/to-phone.js";
+import { frozen } from "../frozen.js";
+import type { Settings } from "../settings/settings.js";
+import { connectionParametersOf, NO_VERIFY_CODE } from "../settings/values.js";
+import type { DiscardReason } from "../snapshot.js";
+import { Answers } from "./answers.js";
+import { DEFAULT_MTU, NOTIFICATION_HEADER_BYTES, TO_PHONE } from "./gatt.js";
+import { Negotiation } from "./negotiation.js";
+import { Verification } from "./verification.js";
+
+const ORIGINAL_LIMITS: LinkLimits = frozen({ mtu: DEFAULT_MTU, dataLength: 27, phy: 1, notificationsPerEvent: 4 });
+const FAST_LIMITS: LinkLimits = frozen({ mtu: 247, dataLength: 251, phy: 2, notificationsPerEvent: 0 });
+/** 15 ms is the shortest interval that iOS grants. */
+const OTA_PARAMETERS: ConnectionParameters = frozen({ minInterval: 12, maxInterval: 12, latency: 0, timeout: 400 });
+const OTA_NEGOTIATION_DELAY_MS = 100;
+/** Lets the phone discover the services at its own, usually shorter, interval. */
+const NEGOTIATION_DELAY_MS = 2000;
+const DRAIN_MS = 2000;
+const MAX_RETRY_MARGIN_MS = 200;
+
+export interface LinkListener {
+  /** The host's data now reaches the phone, after a time in which it was discarded for `reason`. */
+  phoneListens(reason: DiscardReason): void;
+  packetSizeChanged(): void;
+}
+
+export class Link {
+  /** Why the phone's data is discarded, or undefined if it reaches the host. */
+  writeRefusal: DiscardReason | undefined = "notConnected";
+  private phase: "down" | "up" | "draining" | "ending" = "down";
+  private readonly answers: Answers;
+  private readonly toPhone: ToPhone;
+  private readonly radio: Radio;
+  private readonly listener: LinkListener;
+  private readonly endAlarm: Alarm;
+  /** One bit for each characteristic. */
+  private subscriptions = 0;
+  private otaMode = false;
+  readonly negotiation: Negotiation;
+  readonly verification: Verification;
+
+  constructor(board: Board, toPhone: ToPhone, listener: LinkListener) {
+    this.radio = board.radio;
+    this.toPhone = toPhone;
+    this.listener = listener;
+    this.answers = new Answers(board.radio);
+    this.negotiation = new Negotiation(board);
+    this.verification = new Verification(board.clock, {
+      passed: () => this.route(),
+      failed: () => this.endAfterAnswer(),
+    });
+    this.endAlarm = board.clock.createAlarm(() => this.endNow());
+  }
+
+  enterOtaMode(): void {
+    this.otaMode = true;
+    this.route();
+  }
+
+  begin(settings: Settings): LinkLimits {
+    this.phase = "up";
+    this.verification.start(this.otaMode ? NO_VERIFY_CODE : settings.PID);
+    if (this.otaMode) this.negotiation.start(OTA_PARAMETERS, OTA_NEGOTIATION_DELAY_MS);
+    else this.negotiation.start(connectionParametersOf(settings.CIT), NEGOTIATION_DELAY_MS);
+    this.route();
+    return this.otaMode || settings.FAST === "1" ? FAST_LIMITS : ORIGINAL_LIMITS;
+  }
+
+  ended(): void {
+    this.toPhone.clear("linkEnded", this.unsent());
+    this.phase = "down";
+    this.subscriptions = 0;
+    this.endAlarm.cancel();
+    this.negotiation.stop();
+    this.verification.stop();
+    this.answers.forget();
+    this.mtuChanged(DEFAULT_MTU);
+    this.route();
+  }
+
+  mtuChanged(mtu: number): void {
+    this.toPhone.packetBytes = mtu - NOTIFICATION_HEADER_BYTES;
+    this.listener.packetSizeChanged();
+  }
+
+  subscribed(id: number, on: boolean): void {
+    this.subscriptions = on ? this.subscriptions | (1 << id) : this.subscriptions & ~(1 << id);
+    if (!on) this.answers.forget(id);
+    if (!on && id === TO_PHONE) this.toPhone.clear("notSubscribed", 0);
+    this.route();
+    if (!on) this.ready();
+  }
+
+  isSubscribed(id: number): boolean {
+    return (this.subscriptions & (1 << id)) !== 0;
+  }
+
+  /** Data bytes that the radio has and the phone has not. */
+  unsent(): number {
+    return this.phase === "down" ? 0 : this.radio.unsent(TO_PHONE);
+  }
+
+  canAnswer(): boolean {
+    return !this.answers.isFull();
+  }
+
+  answer(id: number, bytes: Uint8Array): void {
+    if (this.isSubscribed(id)) this.answers.send(id, bytes);
+  }
+
+  /** The radio has room again. */
+  ready(): void {
+    if (!this.answers.flush()) return;
+    this.toPhone.resume();
+    if (this.phase === "draining" && this.toPhone.isEmpty() && this.radio.drained()) this.endNow();
+  }
+
+  /** Ends the link once the phone has the data taken so far, or after a limit. */
+  endAfterData(): void {
+    if (this.phase !== "up") return;
+    this.phase = "draining";
+    this.endAlarm.set(DRAIN_MS);
+    this.route();
+    this.toPhone.flush();
+    this.ready();
+  }
+
+  /** Ends the link once the answer to the phone's last write has had its connection event, and two more for retries. */
+  endAfterAnswer(): void {
+    if (this.phase !== "up") return;
+    const intervalMs = this.negotiation.intervalMs();
+    this.phase = "ending";
+    this.endAlarm.set(intervalMs + Math.min(2 * intervalMs, MAX_RETRY_MARGIN_MS));
+    this.route();
+    this.toPhone.clear("linkEnded", 0);
+  }
+
+  private endNow(): void {
+    this.phase = "ending";
+    this.endAlarm.cancel();
+    this.negotiation.stop();
+    this.toPhone.clear("linkEnded", 0);
+    this.radio.disconnect();
+  }
+
+  /** Decides anew whether data passes, in each direction. */
+  private route(): void {
+    if (this.otaMode) this.writeRefusal = "otaMode";
+    else if (this.phase === "down") this.writeRefusal = "notConnected";
+    else this.writeRefusal = this.verification.verified ? undefined : "notVerified";
+
+    const subscription = this.isSubscribed(TO_PHONE) ? undefined : "notSubscribed";
+    const refusal = this.writeRefusal ?? (this.phase === "up" ? subscription : "linkEnded");
+    const before = this.toPhone.refuse(refusal);
+    if (before !== undefined && refusal === undefined) this.listener.phoneListens(before);
+  }
+}

@@ -1,0 +1,54 @@
+// Asks the phone for connection parameters. A refusal never ends the link.
+import type { Alarm, Board, ConnectionParameters, Radio } from "../board.js";
+
+const MAX_TRIES = 3;
+const RETRY_MS = 10000;
+
+export class Negotiation {
+  private readonly radio: Radio;
+  private readonly alarm: Alarm;
+  private wanted: ConnectionParameters | undefined = undefined;
+  private tries = 0;
+  private interval = 0;
+  private latency = 0;
+  private timeout = 0;
+
+  constructor(board: Board) {
+    this.radio = board.radio;
+    this.alarm = board.clock.createAlarm(() => this.ask());
+  }
+
+  intervalMs(): number {
+    return (this.interval * 5 + 3) >> 2;
+  }
+
+  start(wanted: ConnectionParameters, delayMs: number): void {
+    this.wanted = wanted;
+    this.tries = 0;
+    if (delayMs > 0) this.alarm.set(delayMs);
+    else this.ask();
+  }
+
+  stop(): void {
+    this.alarm.cancel();
+  }
+
+  update(interval: number, latency: number, timeout: number): void {
+    this.interval = interval;
+    this.latency = latency;
+    this.timeout = timeout;
+  }
+
+  private ask(): void {
+    const { wanted, interval } = this;
+    if (!wanted) return;
+    const isMet =
+      interval >= wanted.minInterval &&
+      interval <= wanted.maxInterval &&
+      this.latency === wanted.latency &&
+      this.timeout === wanted.timeout;
+    if (isMet && this.tries > 0) return;
+    this.radio.requestParameters(wanted);
+    if (++this.tries < MAX_TRIES) this.alarm.set(RETRY_MS);
+  }
+}

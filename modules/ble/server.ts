@@ -1,0 +1,103 @@
+// Answers the radio's events, and gives each characteristic its meaning.
+import type { Reply } from "../at/commands.js";
+import type { LinkLimits, Power, RadioListener } from "../board.js";
+import { MAX_WRITE_BYTES } from "../board.js";
+import type { ToHost } from "../bridge/to-host.js";
+import { textOf } from "../bytes.js";
+import type { AppHandler } from "./app-frames.js";
+import { handleAppFrame } from "./app-frames.js";
+import * as gatt from "./gatt.js";
+import { ATT_SUCCESS, TO_HOST } from "./gatt.js";
+import type { Link } from "./link.js";
+
+const OTA_REQUEST = "bootloader";
+const BATTERY_STEP_MV = 20;
+
+export interface ServerListener {
+  connected(): LinkLimits;
+  disconnected(): void;
+  appCommand(line: string, reply: Reply): void;
+  otaRequested(): void;
+  bootloaderPacket(bytes: Uint8Array, length: number): void;
+}
+
+export class Server implements RadioListener {
+  private readonly link: Link;
+  private readonly toHost: ToHost;
+  private readonly lastWrite = new Uint8Array(MAX_WRITE_BYTES);
+  private lastWriteLength = 0;
+  private readonly power: Power;
+  private readonly listener: ServerListener;
+  private readonly app: AppHandler;
+
+  constructor(link: Link, toHost: ToHost, power: Power, listener: ServerListener) {
+    this.link = link;
+    this.toHost = toHost;
+    this.power = power;
+    this.listener = listener;
+    this.app = {
+      command: (line, reply) => (link.verification.verified ? listener.appCommand(line, reply) : reply("DENY")),
+      verify: (code) => link.verification.check(code),
+      send: (frame) => link.answer(gatt.APP_COMMANDS, frame),
+    };
+  }
+
+  connected(interval: number, latency: number, timeout: number): LinkLimits {
+    this.lastWriteLength = 0;
+    this.link.negotiation.update(interval, latency, timeout);
+    return this.listener.connected();
+  }
+
+  parametersChanged(interval: number, latency: number, timeout: number): void {
+    this.link.negotiation.update(interval, latency, timeout);
+  }
+
+  mtuChanged(mtu: number): void {
+    this.link.mtuChanged(mtu);
+  }
+
+  disconnected(): void {
+    this.link.ended();
+    this.listener.disconnected();
+  }
+
+  subscribed(id: number, on: boolean): void {
+    this.link.subscribed(id, on);
+  }
+
+  ready(): void {
+    this.link.ready();
+  }
+
+  written(id: number, bytes: Uint8Array, length: number, acknowledged: boolean): number {
+    if (id !== TO_HOST) return this.controlWritten(id, bytes, length);
+    const refusal = this.link.writeRefusal;
+    if (refusal !== undefined) {
+      this.toHost.tally.discard(refusal, length);
+      return ATT_SUCCESS;
+    }
+    if (!this.toHost.data(bytes, length, acknowledged)) return gatt.ATT_INSUFFICIENT_RESOURCES;
+    // Copying the whole array is cheaper than making a view of a part.
+    this.lastWrite.set(bytes);
+    this.lastWriteLength = length;
+    return ATT_SUCCESS;
+  }
+
+  read(id: number): Uint8Array | number {
+    if (!this.link.verification.verified) return gatt.ATT_INSUFFICIENT_AUTHORIZATION;
+    if (id === TO_HOST) return this.lastWrite.subarray(0, this.lastWriteLength);
+    return new Uint8Array([Math.min(255, Math.round(this.power.supplyMillivolts() / BATTERY_STEP_MV))]);
+  }
+
+  private controlWritten(id: number, bytes: Uint8Array, length: number): number {
+    if (id === gatt.OTA_SWITCH) {
+      const isRequest = length === OTA_REQUEST.length && textOf(bytes.subarray(0, length)) === OTA_REQUEST;
+      if (isRequest && this.link.verification.verified) this.listener.otaRequested();
+    } else if (id === gatt.APP_COMMANDS || id === gatt.BOOTLOADER) {
+      if (!this.link.canAnswer()) return gatt.ATT_INSUFFICIENT_RESOURCES;
+      if (id === gatt.BOOTLOADER) this.listener.bootloaderPacket(bytes, length);
+      else handleAppFrame(bytes.subarray(0, length), this.app);
+    }
+    return ATT_SUCCESS;
+  }
+}

@@ -1,0 +1,139 @@
+// Buffers the host's data and cuts it into notifications. `take` and `send` run for every packet.
+import { TO_PHONE } from "../ble/gatt.js";
+import type { Board, Radio, Uart } from "../board.js";
+import { UART_BACKLOG_BYTES } from "../board.js";
+import type { DiscardReason, Traffic } from "../snapshot.js";
+import { BurstQueue } from "./burst-queue.js";
+import { Tally } from "./tally.js";
+
+const HOLD_HOST_AT = 4096;
+const RELEASE_HOST_AT = 3072;
+/** Once RTS has risen, all that the board holds must still fit. */
+const CAPACITY = HOLD_HOST_AT + UART_BACKLOG_BYTES;
+
+export class ToPhone {
+  // XS finds a field by walking the object, so the busiest come first.
+  private waiting = 0;
+  private head = 0;
+  /** What is left of the oldest burst that has ended, or 0. */
+  private front = 0;
+  /** Waiting bytes of the burst that is still arriving. */
+  private open = 0;
+  private readonly ring = new Uint8Array(CAPACITY);
+  private refusal: DiscardReason | undefined = "notConnected";
+  private accepted = 0;
+  private blocked = false;
+  private holding = false;
+  packetBytes = 20;
+  private readonly radio: Radio;
+  private readonly uart: Uart;
+  /** The bursts between `front` and `open`. */
+  private readonly later = new BurstQueue();
+  readonly tally = new Tally();
+
+  constructor(board: Board) {
+    this.radio = board.radio;
+    this.uart = board.uart;
+  }
+
+  /** Takes bytes that the UART offers. */
+  take(length: number, endsBurst: boolean): void {
+    const { waiting } = this;
+    let kept = length;
+    if (this.refusal !== undefined || waiting + length > CAPACITY) kept = this.admit(length);
+    this.uart.read(this.ring, (this.head + waiting) % CAPACITY, kept);
+    if (kept < length) this.uart.skip(length - kept);
+    this.send(kept, endsBurst);
+  }
+
+  /** Takes bytes that were held back as a possible command. */
+  put(bytes: Uint8Array, endsBurst: boolean): void {
+    const kept = this.admit(bytes.length);
+    for (let at = 0; at < kept; at++) this.ring[(this.head + this.waiting + at) % CAPACITY] = bytes[at];
+    this.send(kept, endsBurst);
+  }
+
+  /** The radio has room again. */
+  resume(): void {
+    this.blocked = false;
+    this.send(0, false);
+  }
+
+  isOpen(): boolean {
+    return this.refusal === undefined;
+  }
+
+  isEmpty(): boolean {
+    return this.waiting === 0;
+  }
+
+  /** From now on, discards new data for `reason`, or with none passes it on. Returns the reason so far. */
+  refuse(reason: DiscardReason | undefined): DiscardReason | undefined {
+    const before = this.refusal;
+    this.refusal = reason;
+    return before;
+  }
+
+  /** Sends the remainder of an unfinished burst too. */
+  flush(): void {
+    this.send(0, true);
+  }
+
+  /** Discards what waits here, and counts with it `unsent` bytes that the radio dropped. */
+  clear(reason: DiscardReason, unsent: number): void {
+    this.tally.discard(reason, this.waiting + unsent);
+    this.accepted -= this.waiting + unsent;
+    this.waiting = this.front = this.open = this.later.count = 0;
+    this.resume();
+  }
+
+  /** `unsent` bytes are still in the radio. */
+  traffic(unsent: number): Traffic {
+    const waiting = this.waiting + unsent;
+    return { passed: this.accepted - waiting, discarded: { ...this.tally.byReason }, waiting, capacity: CAPACITY };
+  }
+
+  /** How many of `length` new bytes can be kept. Counts the others. */
+  private admit(length: number): number {
+    const kept = this.refusal === undefined ? Math.min(length, CAPACITY - this.waiting) : 0;
+    this.tally.discard(this.refusal ?? "overflow", length - kept);
+    return kept;
+  }
+
+  /** Books `added` bytes that were just put in the ring, and gives the radio all the packets that it takes. */
+  private send(added: number, endsBurst: boolean): void {
+    let { front, head } = this;
+    let open = this.open + added;
+    let waiting = this.waiting + added;
+    this.accepted += added;
+    if (endsBurst && open > 0) {
+      if (front === 0) front = open;
+      else this.later.push(open);
+      open = 0;
+    }
+
+    if (!this.blocked) {
+      const { radio, ring, packetBytes } = this;
+      while (front > 0 || open >= packetBytes) {
+        const length = front > 0 && front < packetBytes ? front : packetBytes;
+        if (!radio.notify(TO_PHONE, ring, head, length)) {
+          this.blocked = true;
+          break;
+        }
+        head = (head + length) % CAPACITY;
+        waiting -= length;
+        if (front === 0) open -= length;
+        else if ((front -= length) === 0 && waiting > open) front = this.later.shift();
+      }
+      this.head = head;
+    }
+    this.front = front;
+    this.open = open;
+    this.waiting = waiting;
+
+    if (this.holding ? waiting <= RELEASE_HOST_AT : waiting >= HOLD_HOST_AT) {
+      this.holding = !this.holding;
+      this.uart.holdHost(this.holding);
+    }
+  }
+}

@@ -1,0 +1,47 @@
+// Conversions for short values. They look at each byte, so the data path does not use them.
+
+export const CR = 0x0d;
+export const LF = 0x0a;
+
+/** One character for each byte. */
+export function textOf(bytes: Uint8Array): string {
+  let text = "";
+  for (let at = 0; at < bytes.length; at++) text += String.fromCharCode(bytes[at]);
+  return text;
+}
+
+/** One byte for each character. */
+export function bytesOf(text: string): Uint8Array {
+  const bytes = new Uint8Array(text.length);
+  for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
+  return bytes;
+}
+
+/** In upper case. */
+export function toHex(bytes: Uint8Array): string {
+  let hex = "";
+  for (let at = 0; at < bytes.length; at++) hex += bytes[at].toString(16).padStart(2, "0");
+  return hex.toUpperCase();
+}
+
+/** Expects pairs of hex digits. */
+export function fromHex(hex: string): Uint8Array {
+  const bytes = new Uint8Array(hex.length >> 1);
+  for (let at = 0; at < bytes.length; at++) bytes[at] = parseInt(hex.slice(2 * at, 2 * at + 2), 16);
+  return bytes;
+}
+
+export function consistsOf(text: string, alphabet: string): boolean {
+  for (let at = 0; at < text.length; at++) if (!alphabet.includes(text[at])) return false;
+  return true;
+}
+
+export function isHex(text: string): boolean {
+  return consistsOf(text, "0123456789ABCDEFabcdef");
+}
+
+export function sameBytes(a: Uint8Array, b: Uint8Array): boolean {
+  if (a.length !== b.length) return false;
+  // Native calls, where a loop would be interpreted.
+  return a.join() === b.join();
+}
