@@ -1,5 +1,6 @@
 import type { Advertising } from "../board.js";
 import { bytesOf, fromHex, toHex } from "../bytes.js";
+import { frozen } from "../frozen.js";
 import type { Settings } from "../settings/settings.js";
 import { advertisingParametersOf } from "../settings/values.js";
 import { UART_SERVICE } from "./gatt.js";
@@ -9,12 +10,13 @@ const AD_SERVICES_16 = 0x03;
 const AD_COMPLETE_NAME = 0x09;
 const DISCOVERABLE_LE_ONLY = 0x06;
 const RANDOM_STATIC_BITS = 0xc0;
+const FORBIDDEN_RANDOM_ADDRESSES: readonly string[] = frozen(["C00000000000", "FFFFFFFFFFFF"]);
 
 export function advertisingOf(settings: Settings, chipAddress: string): Advertising {
   const { minInterval, addressType, channels } = advertisingParametersOf(settings.ADP);
   const randomAddress = addressType === 1;
   const address = fromHex(settings.MAC || chipAddress);
-  if (randomAddress) address[0] |= RANDOM_STATIC_BITS;
+  if (randomAddress) makeRandomStatic(address);
 
   const data = new Uint8Array([
     ...structure(AD_FLAGS, [DISCOVERABLE_LE_ONLY]),
@@ -23,6 +25,12 @@ export function advertisingOf(settings: Settings, chipAddress: string): Advertis
     ...fromHex(settings.ADV),
   ]);
   return { address: toHex(address), randomAddress, data, interval: minInterval, channels };
+}
+
+function makeRandomStatic(address: Uint8Array): void {
+  address[0] |= RANDOM_STATIC_BITS;
+  // Bluetooth forbids the other 46 bits to be all alike, and the radio would refuse to start.
+  if (FORBIDDEN_RANDOM_ADDRESSES.includes(toHex(address))) address[5] ^= 1;
 }
 
 function structure(type: number, content: Uint8Array | number[]): number[] {

@@ -12,8 +12,9 @@ import { Verification } from "./verification.js";
 
 const ORIGINAL_LIMITS: LinkLimits = frozen({ mtu: DEFAULT_MTU, dataLength: 27, phy: 1, notificationsPerEvent: 4 });
 const FAST_LIMITS: LinkLimits = frozen({ mtu: 247, dataLength: 251, phy: 2, notificationsPerEvent: 0 });
-/** 15 ms is the shortest interval that iOS grants. */
-const OTA_PARAMETERS: ConnectionParameters = frozen({ minInterval: 12, maxInterval: 12, latency: 0, timeout: 400 });
+const OTA_PARAMETERS: ConnectionParameters = frozen({ minInterval: 6, maxInterval: 12, latency: 0, timeout: 400 });
+/** iOS refuses a request that allows less than 15 ms. */
+const OTA_FALLBACK: ConnectionParameters = frozen({ ...OTA_PARAMETERS, minInterval: 12 });
 const OTA_NEGOTIATION_DELAY_MS = 100;
 /** Lets the phone discover the services at its own, usually shorter, interval. */
 const NEGOTIATION_DELAY_MS = 2000;
@@ -62,7 +63,7 @@ export class Link {
   begin(settings: Settings): LinkLimits {
     this.phase = "up";
     this.verification.start(this.otaMode ? NO_VERIFY_CODE : settings.PID);
-    if (this.otaMode) this.negotiation.start(OTA_PARAMETERS, OTA_NEGOTIATION_DELAY_MS);
+    if (this.otaMode) this.negotiation.start(OTA_PARAMETERS, OTA_NEGOTIATION_DELAY_MS, OTA_FALLBACK);
     else this.negotiation.start(connectionParametersOf(settings.CIT), NEGOTIATION_DELAY_MS);
     this.route();
     return this.otaMode || settings.FAST === "1" ? FAST_LIMITS : ORIGINAL_LIMITS;

@@ -8,6 +8,7 @@ export class Negotiation {
   private readonly radio: Radio;
   private readonly alarm: Alarm;
   private wanted: ConnectionParameters | undefined = undefined;
+  private fallback: ConnectionParameters | undefined = undefined;
   private tries = 0;
   private interval = 0;
   private latency = 0;
@@ -22,8 +23,10 @@ export class Negotiation {
     return (this.interval * 5 + 3) >> 2;
   }
 
-  start(wanted: ConnectionParameters, delayMs: number): void {
+  /** Later tries ask for `fallback`. */
+  start(wanted: ConnectionParameters, delayMs: number, fallback: ConnectionParameters = wanted): void {
     this.wanted = wanted;
+    this.fallback = fallback;
     this.tries = 0;
     if (delayMs > 0) this.alarm.set(delayMs);
     else this.ask();
@@ -40,15 +43,15 @@ export class Negotiation {
   }
 
   private ask(): void {
-    const { wanted, interval } = this;
-    if (!wanted) return;
+    const { wanted, fallback, interval } = this;
+    if (!wanted || !fallback) return;
     const isMet =
       interval >= wanted.minInterval &&
       interval <= wanted.maxInterval &&
       this.latency === wanted.latency &&
       this.timeout === wanted.timeout;
     if (isMet && this.tries > 0) return;
-    this.radio.requestParameters(wanted);
+    this.radio.requestParameters(this.tries === 0 ? wanted : fallback);
     if (++this.tries < MAX_TRIES) this.alarm.set(RETRY_MS);
   }
 }
