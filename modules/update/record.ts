@@ -1,7 +1,7 @@
 // How far an update has come: the record at the start of the first state page, which the installer reads too.
 // Anything but a whole record means that no update is under way, so a torn write or erase is harmless.
 import type { Flash } from "../board.js";
-import { eraseChecked, writeChecked } from "../storage/flash.js";
+import { eraseChecked, writeChecked, type Done } from "../storage/flash.js";
 
 export interface UpdateRecord {
   /** `installing` lasts from Exit until the new firmware is confirmed or rolled back. */
@@ -31,17 +31,12 @@ export function encodeRecord({ phase, payloadBytes }: UpdateRecord): Uint8Array 
   return new Uint8Array(view.buffer);
 }
 
-export function clearRecord(flash: Flash, done: (succeeded: boolean) => void): void {
+export function clearRecord(flash: Flash, done: Done): void {
   eraseChecked(flash, flash.layout.updateState, done);
 }
 
 /** Starts a phase that needs `stalePage` blank. The page is erased while no record stands that could refer to it. */
-export function replaceRecord(
-  flash: Flash,
-  record: UpdateRecord,
-  stalePage: number,
-  done: (succeeded: boolean) => void,
-): void {
+export function replaceRecord(flash: Flash, record: UpdateRecord, stalePage: number, done: Done): void {
   clearRecord(flash, (cleared) => {
     if (!cleared) return done(false);
     eraseChecked(flash, stalePage, (erased) => {
