@@ -1,8 +1,15 @@
-import type { Board } from "../../../modules/board.js";
+import type { Board, Uart } from "../../../modules/board.js";
 import type { Firmware } from "../../../modules/snapshot.js";
 
 /** A bundle is a self-contained ES2022 script that declares `var firmware = { startFirmware }`. */
 export const BUNDLE_GLOBAL = "firmware";
+
+export interface EngineBoard extends Board {
+  readonly uart: Uart & {
+    /** A copy of the bytes on offer during `received`, so that they can cross a pipe with the event. */
+    offered(): Uint8Array;
+  };
+}
 
 /** The firmware did not return. The module restarts as by its watchdog. */
 export class FirmwareHang extends Error {}
@@ -15,7 +22,7 @@ export class FirmwareHang extends Error {}
  */
 export interface Engine {
   /** Evaluates the bundle afresh, and calls its `startFirmware(board)`. */
-  start(bundle: string, board: Board): Firmware;
+  start(bundle: string, board: EngineBoard): Firmware;
   /** Forgets the running firmware, if any. Never called from inside it. */
   stop(): void;
   /**
@@ -23,6 +30,8 @@ export interface Engine {
    * It may abandon the work and throw `FirmwareHang`.
    */
   guard?(work: () => void): void;
+  /** Counters of its own. */
+  stats?(): Record<string, number>;
   /** Frees all that the engine holds. */
   close(): void;
 }
