@@ -7,7 +7,6 @@ import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { build } from "esbuild";
 import { script, SCRIPTS } from "../hosts/desktop/bundle.js";
-import { xsnapScript } from "../hosts/desktop/engines/xs.js";
 
 const root = resolve(import.meta.dirname, "..");
 const { values } = parseArgs({ options: { out: { type: "string" }, "no-types": { type: "boolean" } } });
@@ -28,7 +27,6 @@ await build({
   target: "node20",
 });
 for (const name of Object.keys(SCRIPTS)) writeFileSync(join(dist, name), script(name));
-writeFileSync(join(dist, "xsnap.js"), xsnapScript());
 
 if (!values["no-types"]) {
   const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc");
