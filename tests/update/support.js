@@ -40,3 +40,5 @@ export function intelHex(...segments) {
   }
   return [...lines, [0, 0, 0, 1]].map((record) => `${formatRecord(Uint8Array.from(record))}\n`).join("");
 }
+
+export const fixture = (name) => path.join(import.meta.dirname, "../fixtures/update", name);
