@@ -25,7 +25,7 @@ describeFirmware("pins", (test) => {
     );
     module.configure("CDL-8");
     assert.equal(
-      leadOf(module, () => module.phone.send(filler(1000))),
+      leadOf(module, () => module.phone.send(filler(100))),
       8.5,
     );
     assert.equal(
