@@ -30,7 +30,11 @@ export class Recording {
     return this.#events.splice(0).sort((a, b) => a.t - b.t);
   }
 
-  take<Name extends BenchEvent["e"]>(name: Name, fits = (_: EventOf<Name>) => true, from = 0): EventOf<Name>[] {
+  take<Name extends BenchEvent["e"]>(
+    name: Name,
+    fits: (event: EventOf<Name>) => boolean = () => true,
+    from = 0,
+  ): EventOf<Name>[] {
     const taken: EventOf<Name>[] = [];
     for (const event of this.#events.splice(from)) {
       if (is(event, name) && fits(event)) taken.push(event);
@@ -43,7 +47,7 @@ export class Recording {
   waitFor<Name extends BenchEvent["e"]>(
     name: Name,
     timeoutUs: number,
-    fits = (_: EventOf<Name>) => true,
+    fits: (event: EventOf<Name>) => boolean = () => true,
     from = 0,
   ): EventOf<Name> | undefined {
     let index = from;

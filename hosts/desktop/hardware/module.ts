@@ -44,6 +44,11 @@ export class VirtualModule {
     return this.#chip?.uart.config?.baud;
   }
 
+  /** Bytes that wait to leave on TX. */
+  get unsent(): number {
+    return this.#chip?.uart.unsent() ?? 0;
+  }
+
   get hasWork(): boolean {
     return this.#chip?.cpu.hasWork ?? false;
   }

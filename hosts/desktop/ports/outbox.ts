@@ -1,0 +1,30 @@
+import type { Log } from "../live/log.js";
+import type { Port } from "./port.js";
+
+/** Like a serial driver's buffer, it bridges a client's short pauses. */
+const CAPACITY = 65536;
+
+/** Bytes on their way to a port's client. What it cannot take is counted and dropped. */
+export class Outbox {
+  #pending = Buffer.alloc(0);
+
+  constructor(
+    private readonly port: Port,
+    private readonly log: Log,
+    /** As in "for the host". */
+    private readonly whose: string,
+  ) {}
+
+  /** Writes what waits, and then `parts`. Returns in how many ms to try again, if anything is left. */
+  flush(parts: readonly Uint8Array[]): number | undefined {
+    if (!parts.length && !this.#pending.length) return undefined;
+    const { port } = this;
+    const bytes = parts.length ? Buffer.concat([this.#pending, ...parts]) : this.#pending;
+    const left = bytes.subarray(port.write(bytes));
+    this.#pending = left.subarray(0, port.hasClient ? CAPACITY : 0);
+    const dropped = left.length - this.#pending.length;
+    if (dropped)
+      this.log.discard(dropped, this.whose, `nobody ${port.hasClient ? "reads" : "has opened"} ${port.name}`);
+    return this.#pending.length ? 10 : undefined;
+  }
+}
