@@ -6,8 +6,15 @@ import type { ToHost } from "../bridge/to-host.js";
 import { textOf } from "../bytes.js";
 import type { AppHandler } from "./app-frames.js";
 import { handleAppFrame } from "./app-frames.js";
-import * as gatt from "./gatt.js";
-import { ATT_SUCCESS, TO_HOST } from "./gatt.js";
+import {
+  APP_COMMANDS,
+  ATT_INSUFFICIENT_AUTHORIZATION,
+  ATT_INSUFFICIENT_RESOURCES,
+  ATT_SUCCESS,
+  BOOTLOADER,
+  OTA_SWITCH,
+  TO_HOST,
+} from "./gatt.js";
 import type { Link } from "./link.js";
 
 const OTA_REQUEST = "bootloader";
@@ -38,7 +45,7 @@ export class Server implements RadioListener {
     this.app = {
       command: (line, reply) => (link.verification.verified ? listener.appCommand(line, reply) : reply("DENY")),
       verify: (code) => link.verification.check(code),
-      send: (frame) => link.answer(gatt.APP_COMMANDS, frame),
+      send: (frame) => link.answer(APP_COMMANDS, frame),
     };
   }
 
@@ -76,7 +83,7 @@ export class Server implements RadioListener {
       this.toHost.tally.discard(refusal, length);
       return ATT_SUCCESS;
     }
-    if (!this.toHost.data(bytes, length, acknowledged)) return gatt.ATT_INSUFFICIENT_RESOURCES;
+    if (!this.toHost.data(bytes, length, acknowledged)) return ATT_INSUFFICIENT_RESOURCES;
     // Copying the whole array is cheaper than making a view of a part.
     this.lastWrite.set(bytes);
     this.lastWriteLength = length;
@@ -84,18 +91,18 @@ export class Server implements RadioListener {
   }
 
   read(id: number): Uint8Array | number {
-    if (!this.link.verification.verified) return gatt.ATT_INSUFFICIENT_AUTHORIZATION;
+    if (!this.link.verification.verified) return ATT_INSUFFICIENT_AUTHORIZATION;
     if (id === TO_HOST) return this.lastWrite.subarray(0, this.lastWriteLength);
     return new Uint8Array([Math.min(255, Math.round(this.power.supplyMillivolts() / BATTERY_STEP_MV))]);
   }
 
   private controlWritten(id: number, bytes: Uint8Array, length: number): number {
-    if (id === gatt.OTA_SWITCH) {
+    if (id === OTA_SWITCH) {
       const isRequest = length === OTA_REQUEST.length && textOf(bytes.subarray(0, length)) === OTA_REQUEST;
       if (isRequest && this.link.verification.verified) this.listener.otaRequested();
-    } else if (id === gatt.APP_COMMANDS || id === gatt.BOOTLOADER) {
-      if (!this.link.canAnswer()) return gatt.ATT_INSUFFICIENT_RESOURCES;
-      if (id === gatt.BOOTLOADER) this.listener.bootloaderPacket(bytes, length);
+    } else if (id === APP_COMMANDS || id === BOOTLOADER) {
+      if (!this.link.canAnswer()) return ATT_INSUFFICIENT_RESOURCES;
+      if (id === BOOTLOADER) this.listener.bootloaderPacket(bytes, length);
       else handleAppFrame(bytes.subarray(0, length), this.app);
     }
     return ATT_SUCCESS;
