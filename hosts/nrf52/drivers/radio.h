@@ -1,0 +1,8 @@
+// Fetches the SoftDevice's Bluetooth events, and hands each to the part that it concerns.
+#pragma once
+
+#include "script.h"
+
+extern xsSlot radio_listener;
+
+void radio_serve(xsMachine *the);
