@@ -5,8 +5,8 @@ import { UserError } from "../errors.js";
 import type { InputPin } from "../hardware/events.js";
 import { FrameType, Uuid } from "./app.js";
 import { quote } from "./log.js";
-import { describeState } from "./narrator.js";
 import type { Session } from "./session.js";
+import { describeState } from "./wording.js";
 
 interface ConsoleCommand {
   /** How the help shows its argument, if it takes one. */

@@ -1,26 +1,13 @@
 import type { DiscardReason, Snapshot } from "../../../modules/snapshot.js";
 import type { Observation } from "../hardware/events.js";
-import { FrameType, Uuid } from "./app.js";
+import { Uuid } from "./app.js";
 import { explainDiscard, explainLoss } from "./discards.js";
 import { quote } from "./log.js";
 import type { Session } from "./session.js";
+import { describeEvent, describeState } from "./wording.js";
 
 const LOOK_US = 100_000;
-const STATES = ["starting", "advertising", "connected", "not advertising", "stopped"];
-const VERDICTS = ["the verify code is right", "the verify code is wrong", "the module has no verify code"];
 const SOURCES = { toPhone: "from the host", toHost: "from the phone" } as const;
-const BOOT_CAUSES = {
-  power: "power-on",
-  pin: "a reset",
-  software: "a restart",
-  wake: "a wake pin",
-  watchdog: "the watchdog",
-};
-
-export function describeState({ state, otaMode, settings }: Snapshot): string {
-  const name = state === 1 ? ` as ${quote(settings.REN)}` : "";
-  return `${STATES[state]}${name}${otaMode ? ", in OTA mode" : ""}`;
-}
 
 /** Tells the user what changes, and why bytes are discarded. */
 export class Narrator {
@@ -57,37 +44,8 @@ export class Narrator {
   }
 
   #describe(event: Observation): string | undefined {
-    switch (event.e) {
-      case "boot":
-        return `started by ${BOOT_CAUSES[event.cause]}`;
-      case "powered":
-        return event.on ? undefined : "unpowered";
-      case "off":
-        return event.cause === "stop" ? "in system-off, until `wakeup 1` or `reset`" : undefined;
-      case "connected":
-        return `connected, interval ${event.intervalUs / 1000} ms`;
-      case "link":
-        return `link: interval ${event.intervalUs / 1000} ms, MTU ${event.mtu}, data length ${event.dataLength}, ${event.phy}M PHY, ${event.txPower} dBm`;
-      case "disconnected":
-        return `disconnected by ${event.by === "timeout" ? "" : "the "}${event.by}`;
-      case "notify":
-        return this.#describeNotification(event.uuid, event.bytes);
-      case "read":
-        if (event.status)
-          return `the read of ${event.uuid} got ATT error 0x${event.status.toString(16).padStart(2, "0")}`;
-        return event.uuid === Uuid.battery ? `battery: ${event.bytes[0] * 20} mV` : undefined;
-      case "fault":
-      case "warning":
-        return `${event.e}: ${event.message.replace(/\p{Cc}/gu, " ")}`;
-      default:
-        return undefined;
-    }
-  }
-
-  #describeNotification(uuid: string, bytes: Uint8Array): string | undefined {
-    if (uuid === Uuid.toPhone) return this.session.app.piped ? undefined : `the phone got ${quote(bytes)}`;
-    if (uuid !== Uuid.app) return undefined;
-    return bytes[1] === FrameType.verify ? VERDICTS[bytes[2]] : `app reply: ${quote(bytes.subarray(2))}`;
+    if (event.e !== "notify" || event.uuid !== Uuid.toPhone) return describeEvent(event);
+    return this.session.app.piped ? undefined : `the phone got ${quote(event.bytes)}`;
   }
 
   readonly #look = (): number => {

@@ -23,8 +23,13 @@ export class Outbox {
     const left = bytes.subarray(port.write(bytes));
     this.#pending = left.subarray(0, port.hasClient ? CAPACITY : 0);
     const dropped = left.length - this.#pending.length;
-    if (dropped)
-      this.log.discard(dropped, this.whose, `nobody ${port.hasClient ? "reads" : "has opened"} ${port.name}`);
+    if (dropped) {
+      const remedy = port.hasClient ? "Read the port, or close it." : undefined;
+      this.log.discard(dropped, this.whose, {
+        why: `nobody ${port.hasClient ? "reads" : "has opened"} ${port.name}`,
+        remedy,
+      });
+    }
     return this.#pending.length ? 10 : undefined;
   }
 }
