@@ -64,8 +64,10 @@ static void run_update(long brownouts) {
   long operations = flash.operations;
   start();
   require(flash.operations == operations, "a start after the update writes nothing");
-  if (bank_holds(old_firmware, used_bytes)) ended_old++;
-  else ended_new++;
+  if (bank_holds(old_firmware, used_bytes))
+    ended_old++;
+  else
+    ended_new++;
 }
 
 static int start_given_flash(void) {

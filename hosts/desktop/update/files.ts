@@ -1,5 +1,5 @@
 // Reads and writes the files that users name, with errors that they can act on.
-import { closeSync, openSync, readSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { closeSync, openSync, readSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { getSystemErrorMap } from "node:util";
 import { messageOf, UserError } from "../errors.js";
 
@@ -56,8 +56,10 @@ export function parseFile<Result>(path: string, parse: (text: string) => Result)
 export function replaceFile(path: string, text: string): void {
   const draft = `${path}.${process.pid}.tmp`;
   try {
-    writeFileSync(draft, text);
+    // A pipe or a device is written to, not replaced.
+    if (statSync(path, { throwIfNoEntry: false })?.isFile() === false) return writeFileSync(path, text);
     try {
+      writeFileSync(draft, text);
       renameSync(draft, path);
     } finally {
       rmSync(draft, { force: true });

@@ -17,7 +17,9 @@
 #define TALLY_WORDS 256u
 typedef enum { EXCHANGE_STEPS, TRIALS, ROLLBACK, RESTORED_PAGES } Tally;
 
-static uint32_t mark_address(Tally tally, uint32_t index) { return JOURNAL_ADDRESS + 4 * (tally * TALLY_WORDS + index); }
+static uint32_t mark_address(Tally tally, uint32_t index) {
+  return JOURNAL_ADDRESS + 4 * (tally * TALLY_WORDS + index);
+}
 
 static uint32_t count(Tally tally) {
   uint32_t marks = 0;
