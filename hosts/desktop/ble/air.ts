@@ -62,6 +62,7 @@ export class Air {
 
   advertise(advertiser: Advertiser | undefined): void {
     this.#advertising = advertiser && { advertiser, since: this.clock.now };
+    this.observers.emit({ t: this.clock.now, e: "advertising", advertisement: this.scan() });
     this.#plan();
   }
 
@@ -74,6 +75,12 @@ export class Air {
     if (this.link || this.#initiator) throw new UserError("a phone is already connected or connecting");
     this.#initiator = { central, offer };
     this.#plan();
+  }
+
+  /** For a central that has already heard the module advertise, on the real air. */
+  connectAtOnce(central: Central, offer: LinkOffer): void {
+    this.connect(central, offer);
+    this.#meeting.after(0);
   }
 
   cancelConnect(): void {

@@ -13,6 +13,7 @@ export interface Conditions {
   paused(): boolean;
   /** Whether the module takes another frame. */
   accepting(): boolean;
+  phoneAccepting(): boolean;
   /** 0 for no limit. */
   notificationsPerEvent(): number;
   eventEnded(): void;
@@ -102,7 +103,8 @@ export class ConnectionEvents {
   readonly #mayGoDown = (): boolean => this.conditions.accepting();
 
   readonly #mayGoUp = ({ notification }: Parcel): boolean =>
-    !notification || this.#notifications < (this.conditions.notificationsPerEvent() || Infinity);
+    this.conditions.phoneAccepting() &&
+    (!notification || this.#notifications < (this.conditions.notificationsPerEvent() || Infinity));
 
   #beginExchange(): void {
     const { now } = this.clock;

@@ -23,6 +23,8 @@ export interface LinkOffer extends LinkTiming {
 
 /** Whatever plays the phone: the simulator's own, or an outside host stack. */
 export interface Central {
+  /** False while it takes no more frames, which then wait in the module. */
+  readonly accepting?: boolean;
   connected(link: Link): void;
   /** The payload of one L2CAP frame. */
   received(channel: number, pdu: Uint8Array): void;
@@ -68,6 +70,7 @@ export class Link {
       stalled: () => !this.#moduleAlive || air.stalled,
       paused: () => peripheral.paused,
       accepting: () => peripheral.accepting,
+      phoneAccepting: () => central.accepting ?? true,
       notificationsPerEvent: () => peripheral.limits.notificationsPerEvent,
       eventEnded: () => peripheral.eventEnded(),
       timedOut: () => this.#end("timeout"),
@@ -95,6 +98,7 @@ export class Link {
       this.events.intervalUs = timing.intervalUs;
       this.events.latency = timing.latency;
       this.events.timeoutUs = timing.timeoutUs;
+      this.air.observers.emit({ t: this.air.clock.now, e: "timing", ...timing });
       this.peripheral.timingChanged(timing);
       this.#changed(done);
     });

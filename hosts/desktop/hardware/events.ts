@@ -1,3 +1,5 @@
+import type { Advertisement } from "../ble/air.js";
+
 export type InputPin = "WAKEUP" | "MANUFACTURE" | "CTS";
 export type OutputPin = "BCTS" | "RTS";
 export type BootCause = "power" | "pin" | "software" | "wake" | "watchdog";
@@ -28,6 +30,10 @@ export type ProbeEvent = { t: number } & (
   | { e: "input"; name: InputPin; level: 0 | 1 }
   | { e: "powered"; on: boolean }
   | { e: "lost"; count: number; reason: LossReason; baud: number }
+  /** Advertising starts, changes or is stopped. `connected` ends it too. */
+  | { e: "advertising"; advertisement: Advertisement | null }
+  /** New connection parameters take effect, whichever central is connected. */
+  | { e: "timing"; intervalUs: number; latency: number; timeoutUs: number }
   /** The payload of one L2CAP frame, once all of it has crossed. */
   | { e: "pdu"; from: "phone" | "module"; channel: number; bytes: Uint8Array; event: number }
   | { e: "warning"; message: string }
@@ -60,6 +66,8 @@ export function isBenchEvent(observation: Observation): observation is BenchEven
     case "input":
     case "powered":
     case "lost":
+    case "advertising":
+    case "timing":
     case "pdu":
     case "warning":
       return false;
