@@ -6,11 +6,12 @@ import * as inspect from "./inspect.js";
 import * as keygen from "./keygen.js";
 import * as pack from "./pack.js";
 import * as sim from "./sim.js";
+import * as update from "./update.js";
 
 const { version, description } = createRequire(import.meta.url)("hf-bl100/package.json") as Record<string, string>;
 const program = new Command("hf-bl100").description(description).version(version).showHelpAfterError("See --help.");
 
-for (const command of [sim, keygen, pack, inspect]) command.register(program);
+for (const command of [sim, keygen, pack, inspect, update]) command.register(program);
 
 try {
   await program.parseAsync();

@@ -1,15 +1,18 @@
 import { Option, type Command } from "commander";
 import { Simulator, type SimulatorOptions } from "../api/simulator.js";
 import { serveBench } from "../bench/stdio.js";
+import { adapterEnd } from "../ends/adapter.js";
 import { consoleEnd } from "../ends/console.js";
 import type { CleanUp, End } from "../ends/end.js";
+import { hciEnd } from "../ends/hci.js";
 import { phoneEnd } from "../ends/phone.js";
+import { captureEnd, vcdEnd } from "../ends/trace.js";
 import { uartEnd } from "../ends/uart.js";
 import { Session } from "../live/session.js";
 import { readPublicKeyPem } from "../update/keys.js";
 
 /** In the order of their start. The console is last, so that no command comes before the others are up. */
-const ENDS: readonly End[] = [uartEnd, phoneEnd, consoleEnd];
+const ENDS: readonly End[] = [uartEnd, phoneEnd, hciEnd, adapterEnd, captureEnd, vcdEnd, consoleEnd];
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
 type Flags = Pick<SimulatorOptions, "engine" | "state"> & { publicKey?: string; stdio?: true };

@@ -1,9 +1,7 @@
-import { once } from "node:events";
 import { createServer, type AddressInfo, type Server, type Socket } from "node:net";
-import { messageOf, UserError } from "../errors.js";
+import { listenOnLoopback, LOOPBACK } from "./listen.js";
 import type { Port } from "./port.js";
 
-const LOOPBACK = "127.0.0.1";
 const MAX_PENDING_BYTES = 65536;
 
 /** Plain bytes on loopback. A new client takes the place of the last. */
@@ -21,13 +19,7 @@ export class TcpPort implements Port {
       opened.#client?.destroy();
       opened.#client = socket.on("readable", news).on("error", () => undefined);
     });
-    try {
-      await once(server.listen(port, LOOPBACK), "listening");
-    } catch (error) {
-      const inUse = (error as NodeJS.ErrnoException).code === "EADDRINUSE";
-      const why = inUse ? "it is in use (tcp:0 picks a free one)" : messageOf(error);
-      throw new UserError(`cannot listen on port ${port}: ${why}`, { cause: error });
-    }
+    await listenOnLoopback(server, port);
     return opened;
   }
 
