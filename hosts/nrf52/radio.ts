@@ -1,8 +1,8 @@
 // Turns the GATT table and addresses into the bytes that the C driver takes.
 import type { Advertising, Radio, RadioListener, Service } from "../../modules/board.js";
+import { MAX_WRITE_BYTES } from "../../modules/board.js";
+import { fromHex } from "../../modules/bytes.js";
 
-/** As `MAX_WRITE_BYTES`, which the driver checks. */
-const WRITE_BUFFER_BYTES = 512;
 /** Their bits in a characteristic's declaration. */
 const PROPERTY_BITS = Object.freeze({ read: 0x02, writeWithoutResponse: 0x04, write: 0x08, notify: 0x10 });
 
@@ -14,16 +14,11 @@ const advertise = native<(advertising: Advertising, address: Uint8Array) => void
 
 /** Bluetooth writes UUIDs and addresses with the most significant byte first, and sends that one last. */
 function onAir(text: string): Uint8Array {
-  const digits = text.split("-").join("");
-  const bytes = new Uint8Array(digits.length / 2);
-  for (let at = 0; at < bytes.length; at++) {
-    bytes[bytes.length - 1 - at] = parseInt(digits.slice(2 * at, 2 * at + 2), 16);
-  }
-  return bytes;
+  return fromHex(text.split("-").join("")).reverse();
 }
 
 function start(services: readonly Service[], listener: RadioListener): void {
-  open(listener, new Uint8Array(WRITE_BUFFER_BYTES));
+  open(listener, new Uint8Array(MAX_WRITE_BYTES));
   for (const service of services) {
     addService(onAir(service.uuid));
     for (const { uuid, properties } of service.characteristics) {

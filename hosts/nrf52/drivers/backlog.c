@@ -23,6 +23,7 @@ static uint32_t chunk_bytes = 1;
 
 // With no room left, two bursts become one; but bytes between two faults have to count as damaged too.
 static Mark merged(Mark earlier, Mark later) {
+  if (later.damaged == 0) later.ends_burst = true;
   if (earlier.damaged == 0 && earlier.unused == 0) return later;
   later.damaged += earlier.damaged + (later.position - earlier.position - earlier.unused);
   later.unused += later.position - earlier.position;

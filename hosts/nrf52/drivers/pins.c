@@ -13,7 +13,6 @@ static void sense(uint32_t pin, nrf_gpio_pin_pull_t pull, nrf_gpio_pin_sense_t l
 
 void pins_start(void) {
   drive_pin(MODDEF_PIN_TX, true);
-  nrf_gpio_cfg_input(MODDEF_PIN_RX, NRF_GPIO_PIN_PULLUP);
   sense(MODDEF_PIN_WAKEUP, NRF_GPIO_PIN_PULLDOWN, NRF_GPIO_PIN_NOSENSE);
   sense(MODDEF_PIN_MANUFACTURE, NRF_GPIO_PIN_PULLDOWN, NRF_GPIO_PIN_NOSENSE);
   // After system off, the event of the pin that ended it is still there.
@@ -23,8 +22,7 @@ void pins_start(void) {
 }
 
 void pins_watch_wakeup(bool is_high) {
-  // While the host sleeps, no resistor may draw current from its pins.
-  nrf_gpio_cfg_input(MODDEF_PIN_RX, is_high ? NRF_GPIO_PIN_NOPULL : NRF_GPIO_PIN_PULLUP);
+  // The pull-down is for an unwired pin, and would draw current from a high one.
   if (is_high) return sense(MODDEF_PIN_WAKEUP, NRF_GPIO_PIN_NOPULL, NRF_GPIO_PIN_SENSE_LOW);
   sense(MODDEF_PIN_WAKEUP, NRF_GPIO_PIN_PULLDOWN, NRF_GPIO_PIN_SENSE_HIGH);
 }
@@ -43,7 +41,6 @@ void pins_serve(xsMachine *the) { xsCallFunction0(manufacture_fell, xsUndefined)
 
 void pins_prepare_stop(bool wake_on_manufacture) {
   NVIC_DisableIRQ(GPIOTE_IRQn);
-  nrf_gpio_cfg_default(MODDEF_PIN_RX);
   nrf_gpio_cfg_default(MODDEF_PIN_CTS);
   sense(MODDEF_PIN_WAKEUP, NRF_GPIO_PIN_PULLDOWN, NRF_GPIO_PIN_SENSE_HIGH);
   if (!wake_on_manufacture) return nrf_gpio_cfg_default(MODDEF_PIN_MANUFACTURE);

@@ -80,6 +80,17 @@ static void enter(State next) {
   event_post(EVENT_UART_ACTIVITY);
 }
 
+static void switch_on(void) {
+  nrf_gpio_cfg_input(MODDEF_PIN_RX, NRF_GPIO_PIN_PULLUP);
+  RX_UARTE->ENABLE = UARTE_ENABLE_ENABLE_Enabled;
+}
+
+// A sleeping host may leave its TX low or floating, and neither may draw current.
+static void switch_off(void) {
+  RX_UARTE->ENABLE = UARTE_ENABLE_ENABLE_Disabled;
+  nrf_gpio_cfg_default(MODDEF_PIN_RX);
+}
+
 static void point_dma_at(uint32_t index) {
   RX_UARTE->RXD.PTR = (uintptr_t)&receiver_ring[index];
   RX_UARTE->RXD.MAXCNT = RECEIVER_RING_BYTES - index;
@@ -99,7 +110,7 @@ static bool disarm(void) {
 
 static void start_listening(void) {
   if (disarm()) {
-    RX_UARTE->ENABLE = UARTE_ENABLE_ENABLE_Enabled;
+    switch_on();
     BYTE_COUNTER->TASKS_CLEAR = 1;
     RX_UARTE->TASKS_STARTRX = 1;
     // If a stop under way is in the way, its end brings us here again.
@@ -172,7 +183,7 @@ void UARTE0_UART0_IRQHandler(void) {
 void receiver_stand_by(void) {
   lock_wires();
   if (state == OFF) {
-    RX_UARTE->ENABLE = UARTE_ENABLE_ENABLE_Enabled;
+    switch_on();
     arm();
     enter(STANDING_BY);
   }
@@ -182,7 +193,7 @@ void receiver_stand_by(void) {
 void receiver_end_standby(void) {
   lock_wires();
   if (state == STANDING_BY && disarm()) {
-    RX_UARTE->ENABLE = UARTE_ENABLE_ENABLE_Disabled;
+    switch_off();
     state = OFF;
   }
   unlock_wires();
@@ -197,7 +208,7 @@ void receiver_shut_down(void) {
   RX_UARTE->SHORTS = 0;
   RX_UARTE->TASKS_STOPRX = 1;
   if (is_running) happens_within(&RX_UARTE->EVENTS_RXTO, STOP_LIMIT_US);
-  RX_UARTE->ENABLE = UARTE_ENABLE_ENABLE_Disabled;
+  switch_off();
 }
 
 static void set_up(void) {
