@@ -22,7 +22,7 @@ export default defineConfig(
       "firmware/imports-only-itself": "error",
       "firmware/no-module-state": "error",
       "no-undef": "error",
-      "no-restricted-globals": ["error", "globalThis", "Promise", "Date"],
+      "no-restricted-globals": ["error", "globalThis", "Promise", "Date", "RegExp", "Map", "Set", "JSON"],
     },
   },
 );

@@ -15,6 +15,7 @@ describe("the lint rules of modules/", () => {
       "export const seen = new Map();",
       "export const bytes = Uint8Array.of(1);",
       "export const list = [1];",
+      'import * as bytes from "../bytes.js"; export const end = bytes.CR;',
       "export const table = Object.freeze({ row: [1] });",
       "export const pattern = /a/g;",
       "export class Part { static made = 0; size = 1; }",

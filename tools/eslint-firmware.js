@@ -49,6 +49,7 @@ const noModuleState = {
     return {
       VariableDeclaration: forbid("a variable", (node) => node.kind !== "const"),
       "PropertyDefinition[static=true], StaticBlock": forbid("a static field"),
+      ImportNamespaceSpecifier: forbid("a namespace object", ({ parent }) => parent.importKind !== "type"),
       "NewExpression, TSEnumDeclaration": forbid("an instance"),
       "ObjectExpression, ArrayExpression": forbid("an unfrozen object", (node) => !isFrozen(node)),
       CallExpression: forbid("a call's result", (node) => !isFreezing(node) && !isFrozen(node)),
