@@ -2,7 +2,7 @@
 
 import { UserError } from "../errors.js";
 
-/** Times stay exact to a small fraction of a microsecond up to here: over 100 days. */
+/** Over 100 days. */
 export const LONGEST_US = 1e13;
 
 /** Text is sent as UTF-8. */

@@ -56,10 +56,7 @@ export class Phone {
 
   /** Queues any number of bytes for the host, as writes without response to 2b11. */
   send(bytes: Bytes): void {
-    const { phone } = this.#recording.bench;
-    const all = check.bytes(bytes);
-    const size = phone.mtu - 3;
-    for (let at = 0; at < all.length; at += size) phone.write("2b11", all.subarray(at, at + size), false);
+    this.#recording.bench.phone.stream("2b11", check.bytes(bytes));
   }
 
   /** Queues a read. A `read` event follows. */

@@ -7,6 +7,8 @@ import { Phone } from "./phone.js";
 import { Recording, type EventOf } from "./recording.js";
 
 const MAX_FLASH_OPERATIONS = 1e9;
+/** Times stay exact to a small fraction of a microsecond up to here: over 3 years. */
+const END_OF_TIME_US = 1e14;
 const START_US = 500_000;
 
 export interface SimulatorOptions {
@@ -51,7 +53,9 @@ export class Simulator {
   }
 
   run(us: number): void {
-    this.#recording.bench.runTo(this.now + check.integer("us", us, 0, check.LONGEST_US));
+    const end = this.now + check.integer("us", us, 0, check.LONGEST_US);
+    if (end > END_OF_TIME_US) throw new UserError(`virtual time ends at ${END_OF_TIME_US} µs`);
+    this.#recording.bench.runTo(end);
   }
 
   /** Runs until there is an event of that name, unless there already is, and takes it. */

@@ -93,6 +93,13 @@ export class VirtualPhone implements Central {
     client.command(handle, value);
   }
 
+  /** Any number of bytes, as writes without response. */
+  stream(uuid: string, bytes: Uint8Array): void {
+    const size = this.mtu - ATT_HEADER_BYTES;
+    this.#reach(uuid, Math.ceil(bytes.length / size));
+    for (let at = 0; at < bytes.length; at += size) this.write(uuid, bytes.subarray(at, at + size), false);
+  }
+
   read(uuid: string): void {
     const { client, handle } = this.#reach(uuid);
     client.read(handle, (status, bytes) => {
@@ -158,11 +165,13 @@ export class VirtualPhone implements Central {
     return this.#session;
   }
 
-  #reach(uuid: string): PlacedCharacteristic & { client: AttClient } {
+  #reach(uuid: string, operations = 1): PlacedCharacteristic & { client: AttClient } {
     const { link, client } = this.#linked();
     const characteristic = link.peripheral.table.find(uuid);
     if (!characteristic) throw new UserError(`the module has no characteristic ${uuid}`);
-    if (client.queued >= MAX_QUEUED_OPERATIONS) throw new UserError("the phone's queue is full: let time run first");
+    if (client.queued + operations > MAX_QUEUED_OPERATIONS) {
+      throw new UserError(`the phone queues at most ${MAX_QUEUED_OPERATIONS} operations: let time run first`);
+    }
     return { ...characteristic, client };
   }
 }

@@ -54,9 +54,7 @@ export class App {
   }
 
   send(bytes: Uint8Array): void {
-    for (let at = 0; at < bytes.length; at += this.#packetBytes) {
-      this.bench.phone.write(Uuid.toHost, bytes.subarray(at, at + this.#packetBytes), false);
-    }
+    this.bench.phone.stream(Uuid.toHost, bytes);
   }
 
   sendFrame(type: number, content: string): void {

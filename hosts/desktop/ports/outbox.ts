@@ -3,10 +3,13 @@ import type { Port } from "./port.js";
 
 /** Like a serial driver's buffer, it bridges a client's short pauses. */
 const CAPACITY = 65536;
+/** A client that reads nothing for this long will flush its port, and expect no old bytes after that. */
+const PATIENCE_MS = 1000;
 
 /** Bytes on their way to a port's client. What it cannot take is counted and dropped. */
 export class Outbox {
   #pending = Buffer.alloc(0);
+  #movedAt = 0;
 
   constructor(
     private readonly port: Port,
@@ -21,7 +24,9 @@ export class Outbox {
     const { port } = this;
     const bytes = parts.length ? Buffer.concat([this.#pending, ...parts]) : this.#pending;
     const left = bytes.subarray(port.write(bytes));
-    this.#pending = left.subarray(0, port.hasClient ? CAPACITY : 0);
+    if (left.length < bytes.length) this.#movedAt = performance.now();
+    const reading = port.hasClient && performance.now() - this.#movedAt < PATIENCE_MS;
+    this.#pending = left.subarray(0, reading ? CAPACITY : 0);
     const dropped = left.length - this.#pending.length;
     if (dropped) {
       const remedy = port.hasClient ? "Read the port, or close it." : undefined;

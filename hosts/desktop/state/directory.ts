@@ -1,5 +1,5 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import { FLASH_PAGE_BYTES } from "../../../modules/board.js";
 import { messageOf, UserError } from "../errors.js";
 import type { FlashStore } from "../hardware/flash.js";
@@ -22,7 +22,7 @@ export class StateDirectory implements FlashStore {
     this.#path = resolve(path);
     try {
       this.#explaining(() => {
-        mkdirSync(this.#path, { recursive: true });
+        makeDirectory(this.#path);
         this.#unlock = lockDirectory(this.#path);
         this.#checkFormat();
       });
@@ -80,5 +80,15 @@ export class StateDirectory implements FlashStore {
       if (error instanceof UserError) throw error;
       throw new UserError(`cannot keep state in ${this.#path}: ${messageOf(error)}`, { cause: error });
     }
+  }
+}
+
+/** Node's own `recursive` never returns where a parent exists but takes no directory, as under /proc. */
+function makeDirectory(path: string): void {
+  if (!existsSync(dirname(path)) && dirname(path) !== path) makeDirectory(dirname(path));
+  try {
+    mkdirSync(path);
+  } catch (error) {
+    if (!existsSync(path)) throw error;
   }
 }
