@@ -39,9 +39,3 @@ export function consistsOf(text: string, alphabet: string): boolean {
 export function isHex(text: string): boolean {
   return consistsOf(text, "0123456789ABCDEFabcdef");
 }
-
-export function sameBytes(a: Uint8Array, b: Uint8Array): boolean {
-  if (a.length !== b.length) return false;
-  // Native calls, where a loop would be interpreted.
-  return a.join() === b.join();
-}

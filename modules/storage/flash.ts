@@ -1,18 +1,29 @@
 // Flash operations that are believed only once they read back. Beside a busy radio, one may fail.
 import type { Flash } from "../board.js";
 import { FLASH_PAGE_BYTES } from "../board.js";
-import { sameBytes } from "../bytes.js";
 
 const TRIES = 3;
 const ERASED_WORD = -1;
 
 export type Done = (succeeded: boolean) => void;
 
+function wordsOf(bytes: Uint8Array): Int32Array {
+  const aligned = bytes.byteOffset % 4 === 0 ? bytes : bytes.slice();
+  return new Int32Array(aligned.buffer, aligned.byteOffset, aligned.length >> 2);
+}
+
 /** Expects whole words. */
 export function isBlank(bytes: Uint8Array): boolean {
-  const aligned = bytes.byteOffset % 4 === 0 ? bytes : bytes.slice();
-  const words = new Int32Array(aligned.buffer, aligned.byteOffset, aligned.length >> 2);
+  const words = wordsOf(bytes);
   for (let at = words.length - 1; at >= 0; at--) if (words[at] !== ERASED_WORD) return false;
+  return true;
+}
+
+/** Expects whole words, and as many of each. */
+export function sameWords(first: Uint8Array, second: Uint8Array): boolean {
+  const a = wordsOf(first);
+  const b = wordsOf(second);
+  for (let at = a.length - 1; at >= 0; at--) if (a[at] !== b[at]) return false;
   return true;
 }
 
@@ -34,7 +45,7 @@ export function writeChecked(
 ): void {
   flash.write(address, bytes, (succeeded) => {
     const stored = flash.read(address, bytes.length);
-    if (sameBytes(stored, bytes)) done(true);
+    if (sameWords(stored, bytes)) done(true);
     else if (!succeeded && tries > 1 && isBlank(stored)) writeChecked(flash, address, bytes, done, tries - 1);
     else done(false);
   });

@@ -1,8 +1,7 @@
 // The staging area as rows that can be written in any order, any number of times.
 // Row 0 ends the first page, so that the payload starts on a page boundary, as it will in the running bank.
 import { FLASH_PAGE_BYTES, type Board, type Flash } from "../board.js";
-import { sameBytes } from "../bytes.js";
-import { eraseChecked, isBlank, writeChecked, type Done } from "../storage/flash.js";
+import { eraseChecked, isBlank, sameWords, writeChecked, type Done } from "../storage/flash.js";
 import { decodeHeader, IMAGE_FORMAT, ROW_BYTES, SIGNATURE_BYTES, SILICON_IDS } from "./header.js";
 
 const ROWS_PER_PAGE = FLASH_PAGE_BYTES / ROW_BYTES;
@@ -37,14 +36,13 @@ export class Staging {
   write(row: number, bytes: Uint8Array, done: Done): void {
     const page = this.#pageOf(row);
     const present = this.read(row);
-    const isFree = isBlank(present);
     const finish = (succeeded: boolean): void => {
       if (succeeded) this.#received[row] = 1;
       else this.#erased[page] = 0;
       done(succeeded);
     };
-    if (isFree ? isBlank(bytes) : sameBytes(present, bytes)) finish(true);
-    else if (isFree && this.#erased[page]) writeChecked(this.#flash, this.#addressOf(row), bytes, finish);
+    if (sameWords(present, bytes)) finish(true);
+    else if (this.#erased[page] && isBlank(present)) writeChecked(this.#flash, this.#addressOf(row), bytes, finish);
     else this.#rewritePage(row, bytes, finish);
   }
 
