@@ -22,18 +22,8 @@ const HEADER_BYTES = 4;
 
 export function encodeMessage(message: Message, text: TextCodec): Uint8Array {
   const arrays: Uint8Array[] = [];
-  let arrayBytes = 0;
-  const json = text.encode(
-    JSON.stringify(message, function (this: Record<string, unknown>, key: string, value: unknown): unknown {
-      const original = this[key]; // `value` has been through `toJSON`, which a Buffer has.
-      if (!ArrayBuffer.isView(original)) return value;
-      arrays.push(original as Uint8Array);
-      arrayBytes += original.byteLength;
-      return { $bytes: original.byteLength };
-    }),
-  );
-
-  const bytes = new Uint8Array(HEADER_BYTES + json.length + arrayBytes);
+  const json = text.encode(JSON.stringify(withoutBytes(message, arrays)));
+  const bytes = new Uint8Array(arrays.reduce((sum, array) => sum + array.length, HEADER_BYTES + json.length));
   new DataView(bytes.buffer).setUint32(0, json.length);
   let at = HEADER_BYTES;
   for (const array of [json, ...arrays]) {
@@ -51,4 +41,20 @@ export function decodeMessage(bytes: Uint8Array, text: TextCodec): Message {
     const length = value?.$bytes;
     return length === undefined ? value : bytes.slice(at, (at += length));
   }) as Message;
+}
+
+/**
+ * A deep copy of `value`, whose byte arrays have moved to `arrays`.
+ * It takes a copy anyway, since XS's `JSON.stringify` refuses a preloaded object.
+ */
+function withoutBytes(value: unknown, arrays: Uint8Array[]): unknown {
+  if (typeof value !== "object" || value === null) return value;
+  if (Array.isArray(value)) return value.map((item) => withoutBytes(item, arrays));
+  if (ArrayBuffer.isView(value)) {
+    arrays.push(value as Uint8Array);
+    return { $bytes: value.byteLength };
+  }
+  const copy: Record<string, unknown> = {};
+  for (const key of Object.keys(value)) copy[key] = withoutBytes((value as Record<string, unknown>)[key], arrays);
+  return copy;
 }

@@ -1,0 +1,28 @@
+// The bindings of pipe.c.
+
+import type { Port } from "../link.js";
+
+declare global {
+  interface ArrayBufferConstructor {
+    fromString(text: string): ArrayBuffer;
+  }
+  interface StringConstructor {
+    fromArrayBuffer(utf8: ArrayBuffer): string;
+  }
+}
+
+/** Calls `onMessage` whenever a message waits. */
+const open = native<(onMessage: () => void) => void>("xs_pipe_open");
+const send = native<(message: ArrayBufferLike) => void>("xs_pipe_send");
+const receive = native<() => ArrayBuffer>("xs_pipe_receive");
+
+export function openPipe(onMessage: () => void): Port {
+  open(onMessage);
+  send(new ArrayBuffer(0)); // The greeting.
+  return {
+    encode: (text) => new Uint8Array(ArrayBuffer.fromString(text)),
+    decode: (bytes) => String.fromArrayBuffer(bytes.slice().buffer),
+    send: (message) => send(message.buffer),
+    receive: () => new Uint8Array(receive()),
+  };
+}
