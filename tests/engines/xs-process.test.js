@@ -8,7 +8,7 @@ import { createInterface } from "node:readline";
 import { setTimeout as delay } from "node:timers/promises";
 import { findMcsim } from "../../hosts/desktop/engines/mcsim.js";
 import { xsnapWorker } from "../../hosts/desktop/engines/xsnap-worker.js";
-import "../support/engines.js";
+import { engines } from "../support/engines.js";
 
 /** Evaluates each line of its input with `sim` in scope, and prints the result. */
 const PUPPET = `
@@ -37,7 +37,7 @@ describe("the engines' processes", () => {
   beforeEach(() => (folder = mkdtempSync(join(tmpdir(), "engine-test-"))));
   afterEach(() => rmSync(folder, { recursive: true }));
 
-  describe("xsnap's worker", () => {
+  (engines.includes("xs") ? describe : describe.skip)("xsnap's worker", () => {
     let node, ask, shell, worker;
 
     beforeEach(async () => {

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { Simulator } from "../../hosts/desktop/index.js";
-import "../support/engines.js";
+import { engines } from "../support/engines.js";
 
 /** A firmware whose start runs `body`, with `board` and `say(text)` in scope. */
 function firmwareThat(body) {
@@ -12,7 +12,7 @@ function firmwareThat(body) {
   } };`;
 }
 
-describe("the xs engine", () => {
+(engines.includes("xs") ? describe : describe.skip)("the xs engine", () => {
   let sim;
   afterEach(() => sim.close());
 

@@ -2,6 +2,9 @@
 
 import type { Port } from "../link.js";
 
+/** XS's compiler replaces this call with the C function of that name. */
+declare function native<Signature extends (...args: never[]) => unknown>(name: string): Signature;
+
 declare global {
   interface ArrayBufferConstructor {
     fromString(text: string): ArrayBuffer;
