@@ -1,4 +1,4 @@
-// Builds dist/: the command, the API with its declarations, and the firmware's bundle.
+// Builds dist/: the command, the API with its declarations, the firmware's bundle and the panel's page.
 
 import { execFileSync } from "node:child_process";
 import { rmSync, writeFileSync } from "node:fs";
@@ -7,6 +7,7 @@ import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { build } from "esbuild";
 import { script, SCRIPTS } from "../hosts/desktop/bundle.js";
+import { ASSETS } from "../hosts/desktop/panel/assets.js";
 
 const root = resolve(import.meta.dirname, "..");
 const { values } = parseArgs({ options: { out: { type: "string" }, "no-types": { type: "boolean" } } });
@@ -27,6 +28,7 @@ await build({
   target: "node20",
 });
 for (const name of Object.keys(SCRIPTS)) writeFileSync(join(dist, name), script(name));
+for (const [name, { make }] of Object.entries(ASSETS)) writeFileSync(join(dist, name), make());
 
 if (!values["no-types"]) {
   const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc");

@@ -5,6 +5,7 @@ import { adapterEnd } from "../ends/adapter.js";
 import { consoleEnd } from "../ends/console.js";
 import type { CleanUp, End } from "../ends/end.js";
 import { hciEnd } from "../ends/hci.js";
+import { panelEnd } from "../ends/panel.js";
 import { phoneEnd } from "../ends/phone.js";
 import { captureEnd, vcdEnd } from "../ends/trace.js";
 import { uartEnd } from "../ends/uart.js";
@@ -12,7 +13,7 @@ import { Session } from "../live/session.js";
 import { readPublicKeyPem } from "../update/keys.js";
 
 /** In the order of their start. The console is last, so that no command comes before the others are up. */
-const ENDS: readonly End[] = [uartEnd, phoneEnd, hciEnd, adapterEnd, captureEnd, vcdEnd, consoleEnd];
+const ENDS: readonly End[] = [uartEnd, phoneEnd, hciEnd, adapterEnd, captureEnd, vcdEnd, panelEnd, consoleEnd];
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
 type Flags = Pick<SimulatorOptions, "engine" | "state"> & { publicKey?: string; stdio?: true };

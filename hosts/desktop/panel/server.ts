@@ -1,0 +1,81 @@
+import { once } from "node:events";
+import { createServer, type IncomingMessage, type Server, type ServerResponse } from "node:http";
+import type { AddressInfo } from "node:net";
+import { messageOf, UserError } from "../errors.js";
+import { asset } from "./assets.js";
+import type { Feed } from "./feed.js";
+import { checkSender, HttpError, readBody, SECURITY_HEADERS } from "./guards.js";
+
+const MAX_ACTION_BYTES = 64 * 1024;
+/** Twice the text of an image that fills the staging bank. */
+const MAX_UPDATE_BYTES = 2 * 1024 * 1024;
+const MAX_CONNECTIONS = 32;
+const REQUEST_TIMEOUT_MS = 30_000;
+
+export interface Handlers {
+  readonly feed: Feed;
+  act(action: unknown): void;
+  update(cyacd: Uint8Array): void;
+}
+
+export class PanelServer {
+  readonly #server: Server;
+
+  constructor(private readonly handlers: Handlers) {
+    this.#server = createServer({ requestTimeout: REQUEST_TIMEOUT_MS }, (request, response) => {
+      this.#answer(request, response).catch((error: unknown) => refuse(response, error));
+    });
+    this.#server.maxConnections = MAX_CONNECTIONS;
+  }
+
+  /** Takes the first of the ports that is free, where 0 is any. Returns the page's address. */
+  async listen([port, ...others]: readonly number[]): Promise<string> {
+    try {
+      await once(this.#server.listen(port, "127.0.0.1"), "listening");
+      return `http://127.0.0.1:${(this.#server.address() as AddressInfo).port}/`;
+    } catch (error) {
+      if (others.length) return this.listen(others);
+      const why = (error as NodeJS.ErrnoException).code === "EADDRINUSE" ? "it is in use" : messageOf(error);
+      throw new UserError(`the panel cannot have port ${port}: ${why}. Give --panel another, or use --no-panel`);
+    }
+  }
+
+  close(): void {
+    this.#server.close();
+    this.#server.closeAllConnections();
+  }
+
+  async #answer(request: IncomingMessage, response: ServerResponse): Promise<void> {
+    for (const [name, value] of Object.entries(SECURITY_HEADERS)) response.setHeader(name, value);
+    checkSender(request);
+    const [path] = (request.url ?? "").split("?");
+    switch (`${request.method} ${path}`) {
+      case "GET /events":
+        if (this.handlers.feed.full) throw new HttpError(503, "too many pages are open");
+        return this.handlers.feed.add(response.writeHead(200, { "Content-Type": "text/event-stream" }));
+      case "POST /action":
+        this.handlers.act(parseJson(await readBody(request, "application/json", MAX_ACTION_BYTES)));
+        return void response.writeHead(204).end();
+      case "POST /update":
+        this.handlers.update(await readBody(request, "application/octet-stream", MAX_UPDATE_BYTES));
+        return void response.writeHead(204).end();
+    }
+    const found = request.method === "GET" && asset(path);
+    if (!found) throw new HttpError(404, "there is no such page");
+    response.writeHead(200, { "Content-Type": `${found.type}; charset=utf-8` }).end(found.text);
+  }
+}
+
+function parseJson(body: Buffer): unknown {
+  try {
+    return JSON.parse(String(body));
+  } catch {
+    throw new UserError("the body is not JSON");
+  }
+}
+
+function refuse(response: ServerResponse, error: unknown): void {
+  const status = error instanceof HttpError ? error.status : error instanceof UserError ? 400 : 500;
+  if (response.headersSent) response.destroy();
+  else response.writeHead(status, { "Content-Type": "text/plain; charset=utf-8" }).end(messageOf(error));
+}
