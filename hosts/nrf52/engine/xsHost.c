@@ -21,8 +21,10 @@ void *pvPortRealloc(void *block, size_t bytes) { return realloc(block, bytes); }
 
 void vPortFree(void *block) { free(block); }
 
-// The UART belongs to the host, so the engine's messages have nowhere to go.
+// The UART belongs to the host, so the engine's messages have nowhere to go. This also keeps stdio out of the image.
 void modLog_transmit(const char *message) {}
+
+int vprintf(const char *format, va_list arguments) { return 0; }
 
 void nrf52_reboot(uint32_t kind) { NVIC_SystemReset(); }
 
