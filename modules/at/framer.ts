@@ -8,6 +8,8 @@ import { CommandLine, FIRST_BYTE, MAX_LINE_BYTES } from "./line.js";
 /** How long an unfinished command may pause: briefly if it could be data for a phone, else long enough to type. */
 const BRIEF_GAP_MS = 50;
 const TYPING_GAP_MS = 5000;
+/** Bytes that came in time may still wait behind a flash operation. This lets them be offered first. */
+const GRACE_MS = 1;
 
 /** A command may begin. */
 const READY = 0;
@@ -40,6 +42,7 @@ export class Framer {
   private stale = 0;
   private staleReason: DiscardReason = "notConnected";
   private paused = false;
+  private inGrace = false;
   private chunkSize = 1;
   private commandsOff = false;
 
@@ -144,6 +147,7 @@ export class Framer {
     const isBrief = this.toPhone.isOpen() || this.line.endsInSwallowedLineEnd();
     this.gap.set(isBrief ? BRIEF_GAP_MS : TYPING_GAP_MS);
     this.paused = true;
+    this.inGrace = false;
     // The very next byte has to stop the alarm.
     this.uart.setChunkSize(1);
   }
@@ -156,6 +160,8 @@ export class Framer {
   }
 
   private gapPassed(): void {
+    this.inGrace = !this.inGrace;
+    if (this.inGrace) return this.gap.set(GRACE_MS);
     this.endPause();
     this.mode = READY;
     if (this.line.endsInSwallowedLineEnd()) {

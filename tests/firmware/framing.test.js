@@ -41,6 +41,12 @@ describeFirmware("telling commands from data", (test, withModule) => {
     assert.deepEqual(outcome(module, ["AT:CDL?\r", "\n"], 53), [ANSWER, ["\n"]]);
   });
 
+  test("bytes that come in time count, though a page erase outlasts the limit", (module) => {
+    module.configure("CDL-01");
+    module.connect();
+    assert.deepEqual(outcome(module, ["AT:SAVE\r", "\n"]), [wire("OK"), []]);
+  });
+
   test("the limit holds at 4800 baud, where the rest takes a while to arrive", (module) => {
     module.configure("BPS-4800");
     module.connect();
