@@ -55,7 +55,8 @@ export class Air {
     if (!this.#advertising) return Infinity;
     const { advertiser, since } = this.#advertising;
     const period = advertiser.describe().intervalUs + ADVERTISING_DELAY_US;
-    const first = since + FIRST_EVENT_US;
+    // Whole microseconds, or rounding could make the event under way the next one too.
+    const first = Math.ceil(since) + FIRST_EVENT_US;
     const from = Math.max(this.clock.now, this.#stalledUntil);
     return from < first ? first : first + (Math.floor((from - first) / period) + 1) * period;
   }
