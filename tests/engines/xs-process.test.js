@@ -5,6 +5,7 @@ import { mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
+import { mock } from "node:test";
 import { setTimeout as delay } from "node:timers/promises";
 import { findMcsim } from "../../hosts/desktop/engines/mcsim.js";
 import { xsnapWorker } from "../../hosts/desktop/engines/xsnap-worker.js";
@@ -92,7 +93,13 @@ describe("the engines' processes", () => {
     writeFileSync(join(folder, "package.json"), "{}");
     for (const platform of ["lin", "mac"])
       mkdirSync(join(folder, "xsnap-native/xsnap/makefiles", platform), { recursive: true });
-    assert.throws(() => xsnapWorker(folder), { name: "UserError", message: /needs make and a C compiler/ });
+    const stderr = mock.method(process.stderr, "write", () => true);
+    try {
+      assert.throws(() => xsnapWorker(folder), { name: "UserError", message: /needs make and a C compiler/ });
+    } finally {
+      stderr.mock.restore();
+    }
+    assert.match(stderr.mock.calls[0].arguments[0], /^Compiling/);
   });
 
   it("names each thing that the SDK's simulator lacks", function () {
