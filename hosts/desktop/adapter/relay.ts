@@ -12,6 +12,11 @@ const FRAMES_TO_MODULE = 1024;
 /** After one link has ended, the other has this long to deliver what it holds. */
 const DRAIN_US = 2_000_000;
 
+const TOO_FAST = {
+  why: "it writes faster than the module's link carries",
+  remedy: "Write with response, or pace the writes.",
+};
+
 export function timingOf(interval: number, latency: number, timeout: number): LinkTiming {
   return { intervalUs: interval * 1250, latency, timeoutUs: timeout * 10_000 };
 }
@@ -83,7 +88,7 @@ export class Relay implements Central {
     const isWrite = channel === Channel.att && pdu[0] === Att.writeCommand && pdu.length >= ATT_HEADER_BYTES;
     if (this.#waiting.forModule >= FRAMES_TO_MODULE * (isWrite ? 1 : 2)) {
       const count = pdu.length - (isWrite ? ATT_HEADER_BYTES : 0);
-      return this.session.log.discard(count, "from the phone", "it writes faster than the module's link carries");
+      return this.session.log.discard(count, "from the phone", TOO_FAST);
     }
     this.#waiting.forModule++;
     this.#forward(channel, pdu);

@@ -1,0 +1,13 @@
+import { behavesAsPhone } from "./phone-suite.js";
+import { openBleHost, openNoble } from "./stacks.js";
+import { LiveModule } from "./support.js";
+
+for (const [name, openStack] of Object.entries({ noble: openNoble, "ble-host": openBleHost })) {
+  describe(`${name} on the virtual controller`, () => {
+    async function open() {
+      const live = await LiveModule.start();
+      return { live, stack: await openStack(live.port) };
+    }
+    behavesAsPhone({ open, address: "02:b1:10:0c:00:01" });
+  });
+}
