@@ -1,0 +1,54 @@
+// One seed's script, played and judged. A failure comes back with the shortest script that still shows it.
+import { programBench, simulatorBench } from "./benches.js";
+import { compareExactly, compareReceived, isComparable } from "./compare.js";
+import { judge } from "./judge.js";
+import { play } from "./player.js";
+import { scriptOf } from "./scripts.js";
+
+const SHRINKING_MS = 60_000;
+
+// A check takes a script, and throws if something is wrong.
+
+/** The first engine must satisfy the model, and the others must do exactly as it does. */
+export const onEngines =
+  ([first, ...others]) =>
+  async (script) => {
+    const log = await play(script, simulatorBench({ engine: first }));
+    judge(log);
+    for (const engine of others) compareExactly(log, await play(script, simulatorBench({ engine })));
+  };
+
+/** A program must satisfy the model, races and all. */
+export const onProgram = (command) => async (script) => judge(await play(script, programBench(command)));
+
+/** Where nothing races, a program's host and phone must receive what the simulator's do. */
+export const besideSimulator = (command) => async (script) => {
+  const [steps, options] = [script.filter(isComparable), { calm: true }];
+  compareReceived(await play(steps, simulatorBench(), options), await play(steps, programBench(command), options));
+};
+
+/** Returns undefined, or a report. */
+export async function trial(seed, check, { script = scriptOf(seed), shrinkingMs = SHRINKING_MS } = {}) {
+  const failureOf = (steps) =>
+    check(steps).then(
+      () => undefined,
+      (error) => ({ steps, message: error.message }),
+    );
+  const first = await failureOf(script);
+  if (!first) return undefined;
+  const { steps, message } = await shrink(first, failureOf, Date.now() + shrinkingMs);
+  return `seed ${seed}: ${message}\n[\n${steps.map((step) => `  ${JSON.stringify(step)}`).join(",\n")}\n]`;
+}
+
+/** Leaves out ever shorter runs of steps, for as long as the same kind of failure remains. */
+async function shrink(failure, failureOf, deadline) {
+  const kindOf = ({ message }) => message.replace(/".*"|\(on .*|[\d.]+/gs, "");
+  let smallest = failure;
+  for (let run = failure.steps.length; run >= 1; run >>= 1) {
+    for (let at = smallest.steps.length - run; at >= 0 && Date.now() < deadline; at -= run) {
+      const smaller = await failureOf(smallest.steps.toSpliced(at, run));
+      if (smaller && kindOf(smaller) === kindOf(failure)) smallest = smaller;
+    }
+  }
+  return smallest;
+}
