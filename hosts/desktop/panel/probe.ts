@@ -1,5 +1,6 @@
 import { L2CAP_HEADER_BYTES } from "../ble/pdu.js";
 import type { Bench } from "../hardware/bench.js";
+import { wireUs } from "../hardware/byte-timing.js";
 import type { Observation } from "../hardware/events.js";
 import { FrameType, Uuid } from "../live/app.js";
 import { quote } from "../live/log.js";
@@ -29,7 +30,7 @@ export class Probe {
         return this.journal.add({
           kind: event.e === "rx" ? "rx" : "tx",
           t,
-          baud: event.baud,
+          byteUs: wireUs(1, event.baud),
           data: base64(event.bytes),
         });
       case "pdu":

@@ -9,7 +9,7 @@ export type TracedPin = "BCTS" | "WAKEUP" | "RTS";
 export interface WireEntry {
   readonly kind: "rx" | "tx";
   readonly t: number;
-  readonly baud: number;
+  readonly byteUs: number;
   readonly data: string;
 }
 

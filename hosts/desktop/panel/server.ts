@@ -1,7 +1,6 @@
-import { once } from "node:events";
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from "node:http";
-import type { AddressInfo } from "node:net";
 import { messageOf, UserError } from "../errors.js";
+import { listenOnLoopback, LOOPBACK } from "../ports/listen.js";
 import { asset } from "./assets.js";
 import type { Feed } from "./feed.js";
 import { checkSender, HttpError, readBody, SECURITY_HEADERS } from "./guards.js";
@@ -31,12 +30,10 @@ export class PanelServer {
   /** Takes the first of the ports that is free, where 0 is any. Returns the page's address. */
   async listen([port, ...others]: readonly number[]): Promise<string> {
     try {
-      await once(this.#server.listen(port, "127.0.0.1"), "listening");
-      return `http://127.0.0.1:${(this.#server.address() as AddressInfo).port}/`;
+      return `http://${LOOPBACK}:${await listenOnLoopback(this.#server, port)}/`;
     } catch (error) {
       if (others.length) return this.listen(others);
-      const why = (error as NodeJS.ErrnoException).code === "EADDRINUSE" ? "it is in use" : messageOf(error);
-      throw new UserError(`the panel cannot have port ${port}: ${why}. Give --panel another, or use --no-panel`);
+      throw new UserError(`the panel ${messageOf(error)}`);
     }
   }
 

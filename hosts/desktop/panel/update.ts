@@ -1,3 +1,4 @@
+import { BOOTLOADER as BOOTLOADER_ID, OTA_SWITCH as OTA_SWITCH_ID, SERVICES } from "../../../modules/ble/gatt.js";
 import { messageOf, UserError } from "../errors.js";
 import type { Observation } from "../hardware/events.js";
 import { Uuid } from "../live/app.js";
@@ -7,8 +8,8 @@ import { parseCyacd, type Cyacd } from "../update/cyacd.js";
 import { checkLinkIsFree } from "./actions.js";
 import type { UpdateStatus } from "./protocol.js";
 
-const OTA_SWITCH = "2b12";
-const BOOTLOADER = "00060001-f8ce-11e4-abf4-0002a5d5c51b";
+const OTA_SWITCH = uuidOf(OTA_SWITCH_ID);
+const BOOTLOADER = uuidOf(BOOTLOADER_ID);
 const ANSWER_US = 30_000_000;
 const INSTALL_US = 120_000_000;
 
@@ -101,6 +102,10 @@ export class Update {
   #report(text: string, progress: number): void {
     this.status = { state: "running", text, progress };
   }
+}
+
+function uuidOf(id: number): string {
+  return SERVICES.flatMap((service) => service.characteristics).filter((found) => found.id === id)[0].uuid;
 }
 
 function matters(event: Observation): boolean {

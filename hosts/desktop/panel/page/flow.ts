@@ -29,7 +29,7 @@ export class Flow {
     this.#measure(now, passed);
     const lost = Object.values<number>(discarded).reduce((sum, bytes) => sum + bytes, 0);
     setText(byId(`${this.id}-rate`), `${count(this.#rates[SAMPLES - 1])} B/s`);
-    setText(byId(`${this.id}-totals`), `${count(passed)} passed${lost ? `, ${count(lost)} discarded` : ""}`);
+    setText(byId(`${this.id}-totals`), `${count(passed)} passed${lost ? `, ${count(lost)}\u00a0discarded` : ""}`);
     setText(byId(`${this.id}-fill`), `${count(waiting)} / ${count(capacity)}`);
     const meter = byId<HTMLMeterElement>(`${this.id}-buffer`);
     const fill = capacity && waiting / capacity;

@@ -44,9 +44,9 @@ export class Phone {
     if (entry.kind === "note" && entry.side === "phone") this.terminal.note(entry.t, entry.text, entry.bad);
   }
 
-  show({ phone, firmware, update }: Status): void {
+  show({ state, phone, firmware, update }: Status): void {
     this.#state = phone.state;
-    const owesCode = phone.state === "connected" && firmware?.state === 2 && !firmware.verified;
+    const owesCode = phone.state === "connected" && state === "connected" && !firmware?.verified;
     if (owesCode !== this.#owesCode) this.#aim(owesCode ? "verify" : "write");
     this.#owesCode = owesCode;
 

@@ -31,8 +31,8 @@ export class Uart {
   }
 
   add(entry: Entry): void {
-    if (entry.kind === "rx") this.terminal.bytes(entry.t, "sent", atob(entry.data));
-    if (entry.kind === "tx") this.terminal.bytes(entry.t, "received", atob(entry.data));
+    if (entry.kind === "rx") this.terminal.bytes(entry.t, "sent", atob(entry.data), entry.byteUs);
+    if (entry.kind === "tx") this.terminal.bytes(entry.t, "received", atob(entry.data), entry.byteUs);
     if (entry.kind === "note" && entry.side === "host") this.terminal.note(entry.t, entry.text, entry.bad);
   }
 

@@ -22,19 +22,19 @@ export class Rows {
     return this.#rows.slice(-MAX_ROWS);
   }
 
-  addBytes(t: number, kind: Direction, bytes: string): void {
+  addBytes(t: number, kind: Direction, bytes: string, byteUs: number): void {
     const open = this.#open[kind];
     let row = open && t - open.t < PAUSE_US ? open.row : undefined;
     for (let at = 0; at < bytes.length;) {
       if (!row || row.content.endsWith("\n") || row.content.length === MAX_ROW_BYTES) {
-        row = this.#add({ t, kind, content: "" });
+        row = this.#add({ t: t + at * byteUs, kind, content: "" });
       }
       const fitting = bytes.slice(at, at + MAX_ROW_BYTES - row.content.length);
       const taken = fitting.indexOf("\n") + 1 || fitting.length;
       row.content += fitting.slice(0, taken);
       at += taken;
     }
-    this.#open[kind] = row && { row, t };
+    this.#open[kind] = row && { row, t: t + bytes.length * byteUs };
   }
 
   addNote(t: number, text: string, bad = false): void {

@@ -40,8 +40,9 @@ export class Terminal {
     return this.#hex.checked;
   }
 
-  bytes(t: number, direction: Direction, bytes: string): void {
-    this.#rows.addBytes(t, direction, bytes);
+  /** On a wire each byte takes `byteUs`. Those of a packet come at once. */
+  bytes(t: number, direction: Direction, bytes: string, byteUs = 0): void {
+    this.#rows.addBytes(t, direction, bytes, byteUs);
     this.#redraw();
   }
 

@@ -4,10 +4,10 @@ import type { Surface } from "../dom.js";
 import type { Span, Trace } from "./trace.js";
 
 /** The width of the lanes' names. */
-export const GUTTER = 76;
+export const GUTTER = 82;
 const AXIS_HEIGHT = 18;
 const LEAST_TICK_PIXELS = 90;
-const LEAST_BYTE_PIXELS = 17;
+const LEAST_BYTE_PIXELS = 15;
 
 /** Each colour is that of the side whose bytes the lane carries. */
 const LANES = [
@@ -42,8 +42,12 @@ export class Diagram {
     const { pen, width, height, theme } = this.surface;
     pen.textBaseline = "middle";
     pen.font = `11px ${theme("--sans")}`;
-    pen.fillStyle = theme("--muted");
-    for (const [index, { name }] of LANES.entries()) pen.fillText(name, 0, (index + 0.5) * this.#laneHeight);
+    for (const [index, { name }] of LANES.entries()) {
+      pen.fillStyle = theme("--stripe");
+      if (index % 2 === 0) pen.fillRect(0, index * this.#laneHeight, width, this.#laneHeight);
+      pen.fillStyle = theme("--muted");
+      pen.fillText(name, 6, (index + 0.5) * this.#laneHeight);
+    }
 
     pen.rect(GUTTER, 0, width - GUTTER, height);
     pen.clip();
@@ -106,10 +110,13 @@ export class Diagram {
   #drawPin(pin: TracedPin, { top, height }: Band): void {
     const { pen, width, theme } = this.surface;
     const wave = this.trace.wave(pin, this.from, this.to);
-    pen.fillStyle = theme("--ink");
+    const [ink, tint] = [theme("--ink"), theme("--tint")];
     let [left, level] = [GUTTER, wave.level];
     for (const edge of [...wave.edges, undefined]) {
       const right = edge ? Math.round(this.#x(edge.t)) : width;
+      pen.fillStyle = tint;
+      if (level) pen.fillRect(left, top, right - left, height);
+      pen.fillStyle = ink;
       // A pin that nothing drives is dotted, half way up.
       if (level === null) for (let x = left; x < right; x += 6) pen.fillRect(x, top + (height >> 1), 1, 1);
       else pen.fillRect(left, level ? top : top + height - 1, right - left, 1);
@@ -151,7 +158,7 @@ export class Diagram {
   /** The first of the texts that fits. */
   #write(texts: string[], left: number, right: number, { top, height }: Band): void {
     const { pen } = this.surface;
-    const text = texts.find((candidate) => pen.measureText(candidate).width < right - left - 2);
+    const text = texts.find((candidate) => pen.measureText(candidate).width < right - left - 1);
     if (text) pen.fillText(text, (left + right) / 2, top + height / 2 + 1);
   }
 }

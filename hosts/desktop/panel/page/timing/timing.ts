@@ -57,7 +57,7 @@ export class Timing {
   }
 
   get #liveEnd(): number {
-    return Math.min(this.#now, this.#live.latest + this.#span * MARGIN);
+    return Math.min(this.#now, Math.max(this.#span, this.#live.latest + this.#span * MARGIN));
   }
 
   #pause(paused: boolean): void {

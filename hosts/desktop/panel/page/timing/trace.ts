@@ -2,7 +2,6 @@ import type { EdgeEntry, Entry, Level, TracedPin } from "../../protocol.js";
 
 /** For each lane: over half a minute at 1 Mbaud. */
 const MAX_ITEMS = 20_000;
-const BYTE_US_TIMES_BAUD = 10e6;
 
 /** Something that takes time: bytes on a wire, a packet, or a connection event. */
 export interface Span {
@@ -36,7 +35,7 @@ export class Trace {
         const size = atob(entry.data).length;
         return this.#addSpan(entry.kind, {
           t,
-          end: t + (size * BYTE_US_TIMES_BAUD) / entry.baud,
+          end: t + size * entry.byteUs,
           size,
           data: entry.data,
         });
