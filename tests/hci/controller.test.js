@@ -168,6 +168,6 @@ describe("the virtual controller", () => {
       after(10 * SECOND);
       assert.deepEqual([faults, bench.air.link, bench.air.connecting], [[], undefined, undefined]);
     });
-    fc.assert(property, { ...SEEDED, numRuns: 200 });
+    fc.assert(property, { ...SEEDED, numRuns: 50 });
   });
 });

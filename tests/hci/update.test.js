@@ -3,12 +3,14 @@ import { mkdirSync, readdirSync, writeFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { Writable } from "node:stream";
 import { Central } from "../../hosts/desktop/ota-client/central.js";
+import { updateCommand } from "../../hosts/desktop/ota-client/command.js";
 import { Progress } from "../../hosts/desktop/ota-client/progress.js";
 import { listenOnLoopback } from "../../hosts/desktop/ports/listen.js";
 import { FIRMWARE_VERSION } from "../../modules/version.js";
 import { keyPair, refusal, scratchDirectory } from "../update/support.js";
 import { LiveModule, runCli, saveUpdate, until } from "./support.js";
 
+const address = "02:B1:10:0C:00:01";
 const CRASHES = "var firmware = { startFirmware() { throw new Error('no'); } };";
 
 function assertFails({ status, stderr }, message) {
@@ -26,7 +28,12 @@ describe("hf-bl100 update", () => {
     beforeEach(async () => (live = await LiveModule.start()));
     afterEach(() => live.close());
 
-    const update = (args, options) => runCli(["update", "--hci", `127.0.0.1:${live.port}`, ...args], options);
+    let said;
+    function update(path, flags) {
+      said = "";
+      const output = new Writable({ write: (text, _, done) => done(void (said += text)) });
+      return updateCommand(path, { hci: `127.0.0.1:${live.port}`, timeout: "60", ...flags }, output);
+    }
     const rowsSent = () => live.events.filter(({ e, bytes }) => e === "pdu" && bytes.length > 128).length;
 
     async function assertRuns(version) {
@@ -39,7 +46,10 @@ describe("hf-bl100 update", () => {
       await live.configure("AT:REN-Lamp", "AT:PID-BEEF", "AT:SAVE");
       const cwd = inScratch("empty");
       mkdirSync(cwd);
-      const running = update([file(), "--name", "Lamp", "--code", "beef"], { cwd });
+      const running = runCli(
+        ["update", file(), "--hci", `127.0.0.1:${live.port}`, "--name", "Lamp", "--code", "beef"],
+        { cwd },
+      );
       await until(() => rowsSent() > 20);
       for (const on of [false, true]) live.session.pacer.act(() => live.bench.module.power(on));
 
@@ -61,9 +71,9 @@ describe("hf-bl100 update", () => {
       pacer.act(() => live.bench.phone.write("2b12", Buffer.from("bootloader"), true));
       await until(() => live.bench.module.snapshot().otaMode);
 
-      const result = await update([file({ bundle: CRASHES }), "--address", "02b1100c0001"]);
-      assert.match(result.stdout, /It is in OTA mode already/);
-      assertFails(result, /version 77\.7 did not start, and was rolled back: the module runs \d+\.\d+\n$/);
+      const rolledBack = `version 77.7 did not start, and was rolled back: the module runs ${FIRMWARE_VERSION}`;
+      await assert.rejects(update(file({ bundle: CRASHES }), { address: "02b1100c0001" }), refusal(rolledBack));
+      assert.match(said, /It is in OTA mode already/);
       await assertRuns(FIRMWARE_VERSION);
     });
 
@@ -72,16 +82,16 @@ describe("hf-bl100 update", () => {
       ["for another target", { target: "nrf52840" }, /the file is for another target/],
     ]) {
       it(`tells of the refusal of a file ${what}, and leaves the old firmware running`, async () => {
-        assertFails(await update([file({ bundle: CRASHES, ...options }), "--address", "02:B1:10:0C:00:01"]), message);
+        await assert.rejects(update(file({ bundle: CRASHES, ...options }), { address }), refusal(message));
         await assertRuns(FIRMWARE_VERSION);
       });
     }
 
     it("stops at a missing or wrong verify code", async () => {
       await live.configure("AT:PID-BEEF");
-      const args = [file({ bundle: CRASHES }), "--address", "02:B1:10:0C:00:01"];
-      assertFails(await update(args), /the module has a verify code: give it with --code/);
-      assertFails(await update([...args, "--code", "0BAD"]), /the verify code is wrong/);
+      const path = file({ bundle: CRASHES });
+      await assert.rejects(update(path, { address }), refusal("the module has a verify code: give it with --code"));
+      await assert.rejects(update(path, { address, code: "0BAD" }), refusal("the verify code is wrong"));
       assert.equal(live.bench.module.snapshot().otaMode, false);
     });
 
@@ -100,6 +110,19 @@ describe("hf-bl100 update", () => {
         central.close();
       }
     });
+  });
+
+  it("checks its flags and the file before it opens a controller", async () => {
+    const good = { hci: "no controller", timeout: "30" };
+    for (const [flags, message] of [
+      [{ hci: undefined }, /name a Bluetooth controller/],
+      [{ code: "12345" }, /a verify code is 4 hex digits/],
+      [{ address: "02:B1" }, /an address is 12 hex digits/],
+      [{ timeout: "soon" }, /--timeout takes seconds/],
+      [{}, /Cannot read .*absent/],
+    ]) {
+      await assert.rejects(updateCommand(inScratch("absent"), { ...good, ...flags }), refusal(message));
+    }
   });
 
   it("says what is wrong with a controller", async () => {
@@ -125,7 +148,6 @@ describe("hf-bl100 update", () => {
     assertFails(await updateWith("hci-socket", 'require("./absent")'), /needs the optional package hci-socket/);
     const denied = 'class { constructor() { throw Object.assign(new Error(), { code: "EPERM" }); } }';
     assertFails(await updateWith("hci-socket", denied), /cannot open hci0: that takes root/);
-    assertFails(await runCli(["update", file({ bundle: CRASHES })]), /name a Bluetooth controller/);
   });
 
   it("shows the time left, as a bar on a terminal and in tenths elsewhere", () => {

@@ -14,6 +14,6 @@ export function register(program: Command): void {
     .option("--timeout <seconds>", "how long to wait for the module to advertise", "30")
     .action(async (file: string, flags: UpdateFlags) => {
       const { updateCommand } = await import("../ota-client/command.js");
-      await updateCommand(file, flags);
+      await updateCommand(file, flags, process.stdout);
     });
 }

@@ -1,3 +1,4 @@
+import type { Writable } from "node:stream";
 import { UserError } from "../errors.js";
 import { parseCyacd } from "../update/cyacd.js";
 import { parseFile } from "../update/files.js";
@@ -17,7 +18,7 @@ export interface UpdateFlags {
 }
 
 /** Checks the flags and the whole file before it touches a controller. */
-export async function updateCommand(path: string, flags: UpdateFlags): Promise<void> {
+export async function updateCommand(path: string, flags: UpdateFlags, output: Writable): Promise<void> {
   const { name, code } = flags;
   const controller = flags.adapter ?? flags.hci;
   if (controller === undefined) throw new UserError("name a Bluetooth controller: --adapter hci0, or --hci HOST:PORT");
@@ -27,7 +28,7 @@ export async function updateCommand(path: string, flags: UpdateFlags): Promise<v
   const address = flags.address === undefined ? undefined : parseAddress(flags.address);
   const image = parseFile(path, (text) => fromCyacd(parseCyacd(text)));
 
-  const progress = new Progress(process.stdout);
+  const progress = new Progress(output);
   progress.say(`${path}: version ${formatVersion(image.version)} for ${image.target}, ${image.bytes.length} bytes.`);
   const central = await Central.open(controller);
   try {

@@ -8,8 +8,8 @@ import { LinkLost, type ModuleLink } from "./module-link.js";
 import type { Progress } from "./progress.js";
 
 const MAX_LINKS = 12;
-/** An install, a failed trial and a rollback, each at its longest. */
-const INSTALL_MS = 190_000;
+/** An install, its failed trials and a rollback, each at its longest. */
+const INSTALL_MS = 210_000;
 
 export interface UpdateOptions {
   readonly image: Image;
