@@ -6,11 +6,13 @@ import { tmpdir } from "node:os";
 import { basename, dirname, join } from "node:path";
 import type { Firmware } from "../../../modules/snapshot.js";
 import { firmwareBundle } from "../bundle.js";
-import { UserError } from "../errors.js";
+import { messageOf, UserError } from "../errors.js";
 import type { Engine, EngineBoard } from "./engine.js";
 import { PipedEngine } from "./piped-engine.js";
 import { PipedProcess } from "./piped-process.js";
 
+/** From GTK. */
+const EXIT_NO_DISPLAY = 1;
 /** From hosts/xs/mcsim/pipe.c. */
 const EXIT_MACHINE_GONE = 70;
 const GUIDE = "See docs/debugging.md.";
@@ -32,7 +34,7 @@ class McsimEngine extends PipedEngine {
 
   protected override launch(): PipedProcess {
     // Left alone, mcsim hands its file to another mcsim that runs already, and all of them load it from one copy.
-    const config = mkdtempSync(join(tmpdir(), "hf-bl100-mcsim-"));
+    const config = makeConfigFolder();
     const env = { ...process.env, XDG_CONFIG_HOME: config, DBUS_SESSION_BUS_ADDRESS: "disabled:", NO_AT_BRIDGE: "1" };
     try {
       return new PipedProcess({ command: [this.files.simulator, this.files.library], env, explainExit });
@@ -66,7 +68,16 @@ export function findMcsim(env: NodeJS.ProcessEnv = process.env): McsimFiles {
   return { simulator, library };
 }
 
+function makeConfigFolder(): string {
+  try {
+    return mkdtempSync(join(tmpdir(), "hf-bl100-mcsim-"));
+  } catch (error) {
+    throw new UserError(`Cannot make a folder for the SDK's simulator: ${messageOf(error)}`);
+  }
+}
+
 function explainExit(status: number | undefined): Error {
+  if (status === EXIT_NO_DISPLAY) return new UserError("the SDK's simulator ended: can it open the display?");
   if (status === EXIT_MACHINE_GONE) return new UserError("XS aborted, or the debugger ended it");
   return new UserError(`the SDK's simulator ended${status === undefined ? "" : ` with status ${status}`}`);
 }
