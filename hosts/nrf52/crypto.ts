@@ -17,7 +17,7 @@ function isVersion(text: string): boolean {
 }
 
 // This runs while the image is linked, so a bad setting stops the build.
-const publicKey = String(config.publicKey ?? "").toLowerCase();
+const publicKey = String(config.publicKey ?? "");
 const builtVersion = String(config.firmwareVersion ?? FIRMWARE_VERSION);
 if (publicKey && (publicKey.length !== KEY_DIGITS || !isHex(publicKey))) {
   throw new Error("publicKey must be the 128 hex digits that `hf-bl100 inspect NAME.pub` prints");

@@ -96,7 +96,7 @@ describe("keygen, pack and inspect", () => {
   });
 
   it("take a chip's version from its label, or stamp another on it", () => {
-    const label = `HF-BL100 label: version 1.7   , key ${setting};`;
+    const label = `HF-BL100 label: version 1.7   , key ${setting.toUpperCase()};`;
     assert.equal(packChip(label).length, 1, "no warning");
     assert.match(
       inspect(file("a.cyacd")).lines.join("\n"),

@@ -12,7 +12,7 @@ export interface Label {
 }
 
 /** The text that hosts/nrf52/crypto.ts keeps in flash, and reads its version and key from. */
-const LABEL = /(?<=HF-BL100 label: version )([\d. ]{6}), key ([0-9a-f]{128}|);/;
+const LABEL = /(?<=HF-BL100 label: version )([\d. ]{6}), key ([0-9a-fA-F]{128}|);/;
 
 /** Leaves out what lies below the bank: the SoftDevice and the installer, which no update replaces. */
 export function bankContents(segments: readonly Segment[]): Buffer {
@@ -41,7 +41,7 @@ function findLabel(payload: Uint8Array): RegExpExecArray {
 
 export function readLabel(payload: Uint8Array): Label {
   const [, version, publicKey] = findLabel(payload);
-  return { version: parseVersion(version.trimEnd()), publicKey };
+  return { version: parseVersion(version.trimEnd()), publicKey: publicKey.toLowerCase() };
 }
 
 /** Changes what the firmware's `AT:VER?` says. */
