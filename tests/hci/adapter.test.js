@@ -51,6 +51,14 @@ describe("the adapter, on a virtual controller", () => {
       assert.deepEqual(Buffer.concat(packets), data);
     });
 
+    it("advertises again when the phone leaves in the middle of a stream", async () => {
+      const phone = await stack.connect();
+      await phone.subscribe("2b10", () => phone.disconnect());
+      live.send(noise(3000));
+      await live.expect("AT:CNN-3\r\nAT:CNN-1\r\n");
+      await until(() => pair.advertising);
+    });
+
     it("delivers what the phone wrote just before it left", async () => {
       const [phone, data] = [await stack.connect(), noise(60)];
       for (const at of [0, 20, 40]) await phone.writeWithoutResponse("2b11", data.subarray(at, at + 20));

@@ -82,13 +82,13 @@ export function behavesAsPhone({ open, address }) {
 
   it("carries a whole update", async () => {
     let phone = await stack.connect();
-    await phone.write("2b12", "bootloader");
-    await phone.ended;
+    // noble fails a write whose response reaches it together with the link's end, as it may on a busy machine.
+    const writeLast = (uuid, bytes) => Promise.allSettled([phone.write(uuid, bytes), phone.ended]);
+    await writeLast("2b12", "bootloader");
 
     phone = await stack.connect();
-    const link = { exchange: await dialogue(phone, BOOTLOADER), send: (packet) => phone.write(BOOTLOADER, packet) };
+    const link = { exchange: await dialogue(phone, BOOTLOADER), send: (packet) => writeLast(BOOTLOADER, packet) };
     await sendImage(link, updateFile(), () => undefined);
-    await phone.ended;
 
     const ask = await dialogue(await stack.connect(), "2b13");
     assert.deepEqual(await ask(frame(0x0e, "VER?")), frame(0x0e, "VER-100-CU-V77.7"));

@@ -1,7 +1,6 @@
 import assert from "node:assert/strict";
 import { execFile } from "node:child_process";
 import { writeFileSync } from "node:fs";
-import path from "node:path";
 import { Writable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
 import { transformSync } from "esbuild";
@@ -11,10 +10,10 @@ import { Session } from "../../hosts/desktop/live/session.js";
 import { formatCyacd } from "../../hosts/desktop/update/cyacd.js";
 import { signImage, toCyacd } from "../../hosts/desktop/update/image.js";
 import { encodeSimPayload } from "../../hosts/desktop/update/sim-payload.js";
+import { CLI } from "../simulator/support.js";
 import { keyPair } from "../update/support.js";
 
 const PATIENCE_MS = 60_000;
-const CLI = path.join(import.meta.dirname, "../../hosts/desktop/cli/main.ts");
 const owner = keyPair();
 
 export const hex = (text) => Buffer.from(text.replaceAll(" ", ""), "hex");
@@ -42,7 +41,7 @@ export function saveUpdate(file, options) {
 
 /** Runs `hf-bl100` to its end. */
 export function runCli(args, { nodeFlags = [], ...options } = {}) {
-  const command = ["--import", import.meta.resolve("tsx"), ...nodeFlags, CLI, ...args];
+  const command = [...nodeFlags, ...CLI, ...args];
   return new Promise((resolve) => {
     execFile(process.execPath, command, { timeout: 2 * PATIENCE_MS, ...options }, (error, stdout, stderr) => {
       resolve({ status: error ? error.code : 0, stdout, stderr });

@@ -11,14 +11,16 @@ const FRAMES_TO_PHONE = 16;
 const FRAMES_TO_MODULE = 1024;
 /** After one link has ended, the other has this long to deliver what it holds. */
 const DRAIN_US = 2_000_000;
+const SHORTEST_INTERVAL = 6;
 
 const TOO_FAST = {
   why: "it writes faster than the module's link carries",
   remedy: "Write with response, or pace the writes.",
 };
 
+/** A controller that reports an interval of 0 must not stop the clock. */
 export function timingOf(interval: number, latency: number, timeout: number): LinkTiming {
-  return { intervalUs: interval * 1250, latency, timeoutUs: timeout * 10_000 };
+  return { intervalUs: Math.max(interval, SHORTEST_INTERVAL) * 1250, latency, timeoutUs: timeout * 10_000 };
 }
 
 /**
@@ -49,7 +51,11 @@ export class Relay implements Central {
     phone.on("connectionUpdate", (interval: number, latency: number, timeout: number) => {
       pacer.act(() => this.#link?.updateTiming(timingOf(interval, latency, timeout)));
     });
-    phone.on("disconnect", () => pacer.act(() => this.#lose("phone")));
+    phone.on("disconnect", () => {
+      // At once: the library has forgotten the handle, and the pacer first catches up, which may bring frames.
+      this.#gone.phone = true;
+      pacer.act(() => this.#lose("phone"));
+    });
 
     // The module may have stopped advertising while the phone's request was on its way.
     if (!air.scan() || air.link || air.connecting) this.#lose("module");

@@ -1,6 +1,8 @@
 import type { Writable } from "node:stream";
 
 const BAR_WIDTH = 30;
+/** The first row waits for two erases, which would spoil an earlier estimate. */
+const ROWS_TO_ESTIMATE = 16;
 
 /** Tells how an update goes: a bar on a terminal, and elsewhere a line for each tenth. */
 export class Progress {
@@ -30,7 +32,7 @@ export class Progress {
     }
     const percent = Math.floor((100 * sent) / rows);
     const leftMs = ((this.nowMs() - this.#startMs) / sent) * (rows - sent);
-    const text = `${String(percent).padStart(3)}%${sent < rows ? `, ${duration(leftMs)} left` : ""}`;
+    const text = `${String(percent).padStart(3)}%${sent >= ROWS_TO_ESTIMATE && sent < rows ? `, ${duration(leftMs)} left` : ""}`;
     const step = this.output.isTTY ? text : String(Math.floor(percent / 10));
     if (step === this.#shown) return;
     this.#shown = step;
