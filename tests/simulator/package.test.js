@@ -37,6 +37,8 @@ describe("the package, installed from its tarball", function () {
   it("runs the simulator", async () => {
     const sim = startSim(later, [], [join(project, "node_modules/.bin/hf-bl100")]);
     await sim.output.until(process.platform === "win32" ? /UART +socket:/ : /UART +\/dev\//);
+    const [, panel] = await sim.output.until(/Panel +(\S+)\n/);
+    for (const file of ["", "panel.js", "panel.css"]) assert.equal((await fetch(panel + file)).status, 200);
     await sim.output.until(/advertising as "HF-BL100-CU"/);
     assert.equal(await sim.stop("SIGINT"), 0);
   });

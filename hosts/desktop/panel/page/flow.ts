@@ -1,6 +1,6 @@
 import type { Traffic } from "../../../../modules/snapshot.js";
 import { blank, byId, oncePerFrame, setText, whenStale } from "./dom.js";
-import { count } from "./format.js";
+import { count, rate } from "./format.js";
 
 const SAMPLE_US = 500_000;
 const SAMPLES = 60;
@@ -28,12 +28,14 @@ export class Flow {
     const { passed = 0, waiting = 0, capacity = 0, discarded = {} } = traffic ?? {};
     this.#measure(now, passed);
     const lost = Object.values<number>(discarded).reduce((sum, bytes) => sum + bytes, 0);
-    setText(byId(`${this.id}-rate`), `${count(this.#rates[SAMPLES - 1])} B/s`);
+    setText(byId(`${this.id}-rate`), rate(this.#rates[SAMPLES - 1]));
     setText(byId(`${this.id}-totals`), `${count(passed)} passed${lost ? `, ${count(lost)}\u00a0discarded` : ""}`);
     setText(byId(`${this.id}-fill`), `${count(waiting)} / ${count(capacity)}`);
     const meter = byId<HTMLMeterElement>(`${this.id}-buffer`);
     const fill = capacity && waiting / capacity;
-    if (meter.value !== fill) meter.value = fill;
+    if (meter.value === fill) return;
+    meter.value = fill;
+    meter.style.setProperty("--fill", `${100 * fill}%`);
   }
 
   #measure(t: number, passed: number): void {
@@ -49,8 +51,8 @@ export class Flow {
   #draw(): void {
     const { pen, width, height, theme } = blank(this.#canvas);
     const fullScale = Math.max(LEAST_FULL_SCALE, ...this.#rates);
-    for (const [index, rate] of this.#rates.entries()) {
-      pen.lineTo((index * width) / (SAMPLES - 1), height - 1 - (rate / fullScale) * (height - 2));
+    for (const [index, sample] of this.#rates.entries()) {
+      pen.lineTo((index * width) / (SAMPLES - 1), height - 1 - (sample / fullScale) * (height - 2));
     }
     pen.strokeStyle = pen.fillStyle = theme("--own");
     pen.lineWidth = 1.5;

@@ -9,6 +9,10 @@ export function counted(value: number, noun: string): string {
   return `${count(value)} ${noun}${value === 1 ? "" : "s"}`;
 }
 
+export function rate(bytesPerSecond: number): string {
+  return bytesPerSecond < 10_000 ? `${count(bytesPerSecond)} B/s` : `${count(bytesPerSecond / 1000)} kB/s`;
+}
+
 export function duration(us: number): string {
   if (us >= 1e6) return `${us / 1e6} s`;
   return us >= 1000 ? `${us / 1000} ms` : `${us} µs`;

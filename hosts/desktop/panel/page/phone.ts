@@ -19,6 +19,7 @@ export class Phone {
   readonly #connect = byId<HTMLButtonElement>("phone-connect");
   #state: PhoneStatus["state"] = "scanning";
   #owesCode = false;
+  #updateText: string | undefined;
 
   constructor() {
     const file = byId<HTMLInputElement>("phone-file");
@@ -31,6 +32,7 @@ export class Phone {
       if (file.files?.length) await upload(file.files[0]);
       file.value = "";
     });
+    byId("phone-clear").addEventListener("click", () => (byId("update").hidden = true));
     this.#aim("write");
   }
 
@@ -62,7 +64,8 @@ export class Phone {
     this.#connect.classList.toggle("primary", phone.state === "scanning");
     byId<HTMLFieldSetElement>("phone-tools").disabled = phone.state !== "connected" || update?.state === "running";
     this.#subscribed.show(firmware?.subscribed ?? false);
-    showUpdate(update);
+    if (update?.text !== this.#updateText) showUpdate(update);
+    this.#updateText = update?.text;
   }
 
   #aim(target: Target): void {

@@ -4,8 +4,7 @@ import { Rows, type Direction, type Row } from "./rows.js";
 
 /** More new rows than this at once are a flood, which no screen reader should read out. */
 const FLOOD_ROWS = 30;
-/** A flood shows only so many until it has passed: laying out rows that nobody can read is what costs time. */
-const ROWS_IN_FLOOD = 30;
+const LEAST_ROW_PIXELS = 16;
 const SETTLE_MS = 300;
 const MARKS: Readonly<Record<Row["kind"], string>> = { sent: "→", received: "←", note: "·", bad: "!" };
 
@@ -70,9 +69,15 @@ export class Terminal {
   }
 
   #scrolled(): void {
-    const { scrollTop, scrollHeight, clientHeight } = this.#log;
-    if (scrollHeight - scrollTop - clientHeight > 8) this.#resume.hidden = false;
-    else if (this.#held) this.resume();
+    const log = this.#log;
+    const belowTop = log.scrollHeight - log.scrollTop;
+    const atEnd = belowTop - log.clientHeight < LEAST_ROW_PIXELS / 2;
+    if (atEnd !== this.#held) return;
+    if (atEnd) return this.resume();
+    this.#resume.hidden = false;
+    if (!this.#settling) return;
+    this.#draw(this.#rows.latest);
+    log.scrollTop = log.scrollHeight - belowTop;
   }
 
   #reformat(): void {
@@ -93,7 +98,8 @@ export class Terminal {
         this.#redraw();
       }, SETTLE_MS);
     }
-    this.#draw(this.#settling ? rows.slice(-ROWS_IN_FLOOD) : rows);
+    // Laying out rows that nobody can read is what costs time, so a flood gets only a little over one screen.
+    this.#draw(this.#settling ? rows.slice(-Math.ceil(this.#log.clientHeight / LEAST_ROW_PIXELS) - 2) : rows);
     this.#log.scrollTop = this.#log.scrollHeight;
   }
 

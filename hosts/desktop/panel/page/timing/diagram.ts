@@ -135,7 +135,9 @@ export class Diagram {
       if (Math.ceil(right) <= filled) continue;
       filled = Math.ceil(right);
       pen.fillStyle = colour;
-      pen.fillRect(Math.floor(left), band.top, filled - Math.floor(left), band.height);
+      // Bytes join up, and packets keep their gaps.
+      const [start, stop] = span.data ? [Math.floor(left), filled] : [left, right];
+      pen.fillRect(start, band.top, stop - start, band.height);
       if (right - left < LEAST_BYTE_PIXELS) continue;
       pen.fillStyle = ink;
       if (span.data) this.#drawBytes(span, atob(span.data), band);
