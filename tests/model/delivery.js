@@ -7,15 +7,16 @@ const SEPARATE_BURSTS = 32;
 const DRAIN_US = 2 * SECOND;
 
 /** Whether the module heard a part as it was meant: "yes", "no", "garbled" or "perhaps". */
-export function hearing(part, life, { uarts }) {
+export function hearing(part, life, { uarts }, { isListening = false, followsCommand = false } = {}) {
   const end = part.to + part.length * part.us;
   const { WAKEUP } = life.pins;
   if (!WAKEUP.was(0, part.burst.t, end)) return "no";
   const fits = uartsDuring(uarts, part.began, end).map(({ baud }) => baud === part.burst.baud);
   if (!fits.includes(true)) return "garbled";
-  const isAwake = part.began >= life.readyAt && !WAKEUP.was(1, part.began, end - part.us);
+  const isAwake = (isListening || part.began >= life.readyAt) && !WAKEUP.was(1, part.began, end - part.us);
   const isCommand = part.line !== undefined || part.unfinished;
-  return isAwake && !fits.includes(false) && !(isCommand && part.mayContinue) ? "yes" : "perhaps";
+  const mayBeData = isCommand && part.mayContinue && !followsCommand;
+  return isAwake && !fits.includes(false) && !mayBeData ? "yes" : "perhaps";
 }
 
 function uartsDuring(uarts, from, to) {

@@ -22,6 +22,8 @@ export function initialState({ saved, updating }) {
     uarts: [{ since: 0, baud: Number(saved.BPS), flow: saved.FLOW === "1" }],
     /** How many bytes it has given the UART. */
     printed: 0,
+    /** The place of the last command that it heard, among the host's parts. */
+    lastHeard: undefined,
     status: 0,
     advertisement: undefined,
     link: undefined,
@@ -47,10 +49,12 @@ export class HostModel {
     else this.enter(3);
   }
 
-  command({ part, line }) {
+  command({ part, line, index }) {
     const { state } = this;
-    const heard = hearing(part, this.life, state);
+    const known = { isListening: state.lastHeard >= 0, followsCommand: state.lastHeard === index - 1 };
+    const heard = hearing(part, this.life, state, known);
     if (this.inOtaMode || this.isGone || (heard === "perhaps" ? this.either() : heard !== "yes")) return;
+    state.lastHeard = index;
     const command = parseCommand(line);
     if (state.leaving) this.reply("DENY");
     else if (!command) this.reply("ERP");
@@ -88,13 +92,7 @@ export class HostModel {
     demand(endedBy !== "watchdog", "the watchdog restarted the module");
     demand(endedBy !== "software" || goal === "restart", "the module restarted unasked, or without a goodbye");
     demand(endedBy !== "stop" || goal === "2" || goal === "3", "the module stopped unasked, or without a goodbye");
-    if (endedBy === "software" || endedBy === "stop") {
-      const isComplete = state.printed === output.text.length;
-      demand(
-        isComplete || life.pins.CTS.was(1, life.end - STUCK_US, life.end),
-        "the module left before its output had",
-      );
-    }
+    demand(state.printed === output.text.length || this.mayEndAbruptly, "the module left before its output had");
     if (endedBy === "stop") this.#checkWaking(goal);
     if (goal) {
       const since = Math.max(state.leaving.since, output.endOf(output.text.length - 1));
@@ -113,6 +111,12 @@ export class HostModel {
 
   hasPassed(time, tolerance) {
     return this.input.from > time + tolerance || (this.input.to >= time - tolerance && this.either());
+  }
+
+  /** Whether the life may have ended with output still queued. */
+  get mayEndAbruptly() {
+    const { endedBy, end, pins } = this.life;
+    return (endedBy !== "software" && endedBy !== "stop") || pins.CTS.was(1, end - STUCK_US, end);
   }
 
   get inOtaMode() {

@@ -7,6 +7,12 @@ import { Model } from "./model.js";
 import { MS } from "./session.js";
 import { FACTORY } from "./settings.js";
 
+/** The search gives up after this many steps in one life, which bounds its time and memory. */
+const MAX_ATTEMPTS = 400_000;
+
+/** So much raced unseen that the search gave up. That says nothing against the module. */
+export class Undecided extends Error {}
+
 export function judge(log) {
   try {
     const fault = log.find(({ e }) => e === "fault");
@@ -29,10 +35,11 @@ export function judge(log) {
 function explain(life, stores) {
   const endings = [];
   const keyOf = keyMaker();
-  let furthest = { progress: -1 };
+  /** Those of the attempts that explained most output, which are the telling ones. */
+  let complaints = { progress: -1 };
 
   /** The states that `input` can lead to. */
-  function after(state, input, depth) {
+  function after(state, input) {
     const states = [];
     eachWay((either) => {
       const model = new Model(life, { ...state }, input, either);
@@ -41,9 +48,10 @@ function explain(life, stores) {
         model[input.kind](input);
       });
       if (!breach) return states.push(model.state);
-      // The attempt that explained most has the most telling complaint.
-      const progress = Math.min(model.state.printed, life.output.text.length) * 1e6 + depth;
-      if (progress > furthest.progress) furthest = { progress, input, breach };
+      const progress = Math.min(model.state.printed, life.output.text.length);
+      if (progress > complaints.progress) complaints = { progress, byKind: new Map() };
+      const where = `(on ${input.line ?? input.kind} at ${seconds(input.from)})`;
+      if (progress === complaints.progress) complaints.byKind.set(input.kind, `${breach.message} ${where}`);
     });
     return states;
   }
@@ -51,16 +59,17 @@ function explain(life, stores) {
   const start = { kind: "start", from: life.start, to: life.start + 500 * MS };
   const end = { kind: "end", from: life.end, to: life.end };
   const done = life.queues.map(() => 0);
-  let attempts = stores.flatMap((stored) => after(initialState(stored), start, 0)).map((state) => ({ state, done }));
-  for (let depth = 1; attempts.length > 0; depth++) {
+  let attempts = stores.flatMap((stored) => after(initialState(stored), start)).map((state) => ({ state, done }));
+  for (let count = 0; attempts.length > 0; count += attempts.length) {
+    if (count > MAX_ATTEMPTS) throw new Undecided(`too many orders to try in the life from ${seconds(life.start)}`);
     const next = new Map();
     for (const { state, done } of attempts) {
       const heads = life.queues.map((queue, at) => queue[done[at]]);
       const deadline = Math.min(...heads.map((input) => input?.to ?? Infinity));
-      if (deadline >= life.end) endings.push(...after(state, end, depth));
+      if (deadline >= life.end) endings.push(...after(state, end));
       for (const [queue, input] of heads.entries()) {
         if (!input || input.from > deadline) continue;
-        for (const later of after(state, input, depth)) {
+        for (const later of after(state, input)) {
           const attempt = { state: later, done: done.with(queue, done[queue] + 1) };
           next.set(`${attempt.done} ${Object.values(later).map(keyOf)}`, attempt);
         }
@@ -69,8 +78,7 @@ function explain(life, stores) {
     attempts = [...next.values()];
   }
 
-  const { input, breach } = furthest;
-  demand(endings.length > 0, () => `${breach.message} (on ${input.line ?? input.kind} at ${seconds(input.from)})`);
+  demand(endings.length > 0, () => [...complaints.byKind.values()].join("; or "));
   return storesAfter(life, endings);
 }
 

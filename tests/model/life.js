@@ -7,7 +7,8 @@ import { characterUs, MS, SECOND, textOf } from "./session.js";
 const START_US = 500 * MS;
 const REPLY_US = 50 * MS;
 const REPLY_WITH_FLASH_US = 500 * MS;
-const ERASE_US = 100 * MS;
+/** A page erase, tried three times. */
+const ERASE_US = 300 * MS;
 const MANUFACTURE_US = 5 * SECOND;
 
 /** The levels of one pin over time. */
@@ -56,6 +57,7 @@ class Life {
     this.parts = this.#hostParts();
     this.links = entries.filter(({ e }) => e === "connected").map((event) => this.#link(log.indexOf(event)));
     this.queues = this.#queues(entries);
+    this.#allowMerging();
   }
 
   /** How long the module may take over something that happens at `time`. */
@@ -108,12 +110,25 @@ class Life {
           began: first?.began ?? burst.t,
           from: burst.t + (offset + 1) * us,
           to: burst.end - (text.length - offset - 1) * us,
-          mayContinue: mayContinue || Boolean(first?.mayContinue),
+          mayContinue,
         });
         offset += part.length;
       }
     }
     return parts;
+  }
+
+  /** Bursts may merge while flash is written, and a command that follows data is then data too. */
+  #allowMerging() {
+    for (const [at, part] of this.parts.entries()) {
+      const before = this.parts[at - 1];
+      if (!before) continue;
+      const isData = (before.line === undefined && !before.unfinished) || before.us !== part.us;
+      const isJoined = before.burst === part.burst || part.typed > 0;
+      part.mayContinue ||= isJoined
+        ? before.mayContinue
+        : (isData || before.mayContinue) && this.isFlashNear(part.began);
+    }
   }
 
   #link(index) {

@@ -152,7 +152,8 @@ export class Model extends HostModel {
       return demand(answer.status === NO_ROOM && mayOverflow, `a write gave ATT error ${answer.status}`);
 
     const arrived = delivered?.length ?? 0;
-    const isCutOff = state.printed + arrived >= life.output.text.length && life.output.mayBeLost(this.input);
+    const isLast = state.printed + arrived >= life.output.text.length;
+    const isCutOff = isLast && this.mayEndAbruptly && life.output.mayBeLost(this.input);
     const kept = mayOverflow && !this.input.response && !isCutOff ? arrived : text.length;
     if (kept) this.print(text.slice(0, kept), true);
     count("passed", kept);

@@ -4,6 +4,8 @@ import { characterUs, MS, nearestRate, textOf } from "./session.js";
 
 /** Times are reported in whole microseconds. */
 const ROUNDING_US = 2;
+/** A chip's divider misses the nominal rate by up to this share. */
+const RATE_ERROR = 0.003;
 const LONGEST_LEAD_US = 11 * MS;
 /** A byte that a reset cuts short is never reported. */
 const LONGEST_BYTE_US = characterUs(4800);
@@ -12,6 +14,8 @@ export class Output {
   text = "";
   #starts = [];
   #bauds = [];
+  /** How far each byte's time may be off. */
+  #errors = [];
 
   constructor(events, bctsEdges, life) {
     this.edges = bctsEdges;
@@ -21,6 +25,7 @@ export class Output {
       for (let at = 0; at < hex.length / 2; at++) {
         this.#starts.push(t + at * characterUs(baud));
         this.#bauds.push(baud);
+        this.#errors.push(ROUNDING_US + RATE_ERROR * (at + 1) * characterUs(baud));
       }
     }
   }
@@ -73,15 +78,16 @@ export class Output {
 
     const index = this.edges.findLastIndex(({ t }) => t <= start);
     const [before, after] = [this.edges[index], this.edges[index + 1]];
-    const isActive = before?.level === Number(settings.BCTS) && !(after?.t < end - ROUNDING_US);
+    const isActive = before?.level === Number(settings.BCTS) && !(after?.t < end - this.#errors[at + length - 1]);
     demand(isActive, () => `BCTS was not active around ${what()}`);
-    if (before.t >= this.endOf(at - 1) - ROUNDING_US) {
+    if (before.t >= this.endOf(at - 1) - (this.#errors[at - 1] ?? 0)) {
       const beyondCdl = start - before.t - (waitsForCdl ? settings.CDL * MS : 0);
       const mayBeHeld = settings.FLOW === "1" && CTS.was(1, before.t, start);
       demand(beyondCdl >= 500 && (beyondCdl <= MS || mayBeHeld), () => `BCTS led ${what()} by ${start - before.t} µs`);
     }
     const idleAt = Math.min(after?.t ?? Infinity, this.startOf(at + length), this.life.end - LONGEST_BYTE_US);
-    demand(idleAt <= end + MS || CTS.was(1, start, idleAt), () => `BCTS stayed active after ${what()}`);
+    const mayHaveWaited = CTS.was(1, start, idleAt) || this.life.isFlashNear(end);
+    demand(idleAt <= end + MS || mayHaveWaited, () => `BCTS stayed active after ${what()}`);
   }
 
   /** Whether the life ended before output from `input` had to follow all that was seen. */

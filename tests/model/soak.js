@@ -4,6 +4,7 @@ import { readFileSync } from "node:fs";
 import { Command, InvalidArgumentError, Option } from "commander";
 import { fuzz, TARGETS } from "../fuzz/fuzz.js";
 import { engines } from "../support/engines.js";
+import { Undecided } from "./judge.js";
 import { besideSimulator, onEngines, onProgram, trial } from "./trial.js";
 
 /** A fuzzer's turn is this many times its share in `npm test`, and follows this many scripts. */
@@ -51,14 +52,19 @@ function* partsFor(seed) {
 
 console.log(`From seed ${firstSeed}:`);
 const deadline = script ? 0 : Date.now() + minutes * 60_000;
-const passed = {};
-for (let seed = firstSeed; seed === firstSeed || Date.now() < deadline; seed++) {
+const counts = {};
+const count = (outcome) => (counts[outcome] = (counts[outcome] ?? 0) + 1);
+for (let seed = firstSeed; !process.exitCode && (seed === firstSeed || Date.now() < deadline); seed++) {
   for (const [name, run] of partsFor(seed)) {
-    const report = await run();
-    if (!report) passed[name] = (passed[name] ?? 0) + 1;
-    else console.log(`FAILED among the ${name}, ${report}`);
-    if (report) process.exitCode = 1;
+    try {
+      const report = await run();
+      count(`${name} ${report ? "failed" : "passed"}`);
+      if (report) console.log(report);
+      if (report) process.exitCode = 1;
+    } catch (error) {
+      if (!(error instanceof Undecided)) throw error;
+      count(`${name} were too tangled to judge`);
+    }
   }
-  if (process.exitCode) break;
 }
-for (const [name, count] of Object.entries(passed)) console.log(`${count} ${name} passed`);
+for (const [outcome, times] of Object.entries(counts)) console.log(`${times} ${outcome}`);

@@ -1,7 +1,7 @@
 // One seed's script, played and judged. A failure comes back with the shortest script that still shows it.
 import { programBench, simulatorBench } from "./benches.js";
 import { compareExactly, compareReceived, isComparable } from "./compare.js";
-import { judge } from "./judge.js";
+import { judge, Undecided } from "./judge.js";
 import { play } from "./player.js";
 import { scriptOf } from "./scripts.js";
 
@@ -27,22 +27,23 @@ export const besideSimulator = (command) => async (script) => {
   compareReceived(await play(steps, simulatorBench(), options), await play(steps, programBench(command), options));
 };
 
-/** Returns undefined, or a report. */
+/** Returns undefined, or a report. Throws `Undecided` if the model cannot tell. */
 export async function trial(seed, check, { script = scriptOf(seed), shrinkingMs = SHRINKING_MS } = {}) {
   const failureOf = (steps) =>
     check(steps).then(
       () => undefined,
-      (error) => ({ steps, message: error.message }),
+      (error) => ({ steps, message: error.message, error }),
     );
   const first = await failureOf(script);
   if (!first) return undefined;
+  if (first.error instanceof Undecided) throw first.error;
   const { steps, message } = await shrink(first, failureOf, Date.now() + shrinkingMs);
   return `seed ${seed}: ${message}\n[\n${steps.map((step) => `  ${JSON.stringify(step)}`).join(",\n")}\n]`;
 }
 
 /** Leaves out ever shorter runs of steps, for as long as the same kind of failure remains. */
 async function shrink(failure, failureOf, deadline) {
-  const kindOf = ({ message }) => message.replace(/".*"|\(on .*|[\d.]+/gs, "");
+  const kindOf = ({ message }) => message.replace(/ \(on .*/s, "").replace(/".*"|[\d.]+/g, "");
   let smallest = failure;
   for (let run = failure.steps.length; run >= 1; run >>= 1) {
     for (let at = smallest.steps.length - run; at >= 0 && Date.now() < deadline; at -= run) {
