@@ -21,7 +21,17 @@ export function bytesOf(text: string): Uint8Array {
 export function toHex(bytes: Uint8Array): string {
   let hex = "";
   for (let at = 0; at < bytes.length; at++) hex += bytes[at].toString(16).padStart(2, "0");
-  return hex.toUpperCase();
+  return upperCase(hex);
+}
+
+/** For ASCII only. `toUpperCase` would bring Unicode's tables into the chip's image. */
+export function upperCase(text: string): string {
+  let upper = "";
+  for (let at = 0; at < text.length; at++) {
+    const letter = text[at];
+    upper += letter >= "a" && letter <= "z" ? String.fromCharCode(letter.charCodeAt(0) - 0x20) : letter;
+  }
+  return upper;
 }
 
 /** Expects pairs of hex digits. */

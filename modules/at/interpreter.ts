@@ -1,4 +1,5 @@
 // Carries out one command, from the host or from an app.
+import { upperCase } from "../bytes.js";
 import type { SettingName } from "../settings/settings.js";
 import type { Command, Reply } from "./commands.js";
 import { COMMANDS, isSetting, shownValue } from "./commands.js";
@@ -31,8 +32,8 @@ export function interpret(line: string, origin: Origin, module: Controls, reply:
 
 function parse(line: string): Request {
   const dash = line.indexOf("-");
-  if (dash >= 0) return { name: line.slice(0, dash).toUpperCase(), form: "value", value: line.slice(dash + 1) };
-  const text = withoutTrailingSpaces(line).toUpperCase();
+  if (dash >= 0) return { name: upperCase(line.slice(0, dash)), form: "value", value: line.slice(dash + 1) };
+  const text = upperCase(withoutTrailingSpaces(line));
   return text.endsWith("?")
     ? { name: text.slice(0, -1), form: "query", value: "" }
     : { name: text, form: "bare", value: "" };

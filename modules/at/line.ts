@@ -1,5 +1,5 @@
 // Collects the bytes of what may be a command, and finds its end.
-import { CR, isHex, LF, textOf } from "../bytes.js";
+import { CR, isHex, LF, textOf, upperCase } from "../bytes.js";
 
 const PREFIX = "AT:";
 const RAW_PREFIX = "AT:ADV-";
@@ -47,6 +47,6 @@ export class CommandLine {
   }
 
   private isAtRawValue(): boolean {
-    return this.length === RAW_PREFIX.length && `${PREFIX}${this.text().toUpperCase()}` === RAW_PREFIX;
+    return this.length === RAW_PREFIX.length && PREFIX + upperCase(this.text()) === RAW_PREFIX;
   }
 }

@@ -1,6 +1,6 @@
 // The grammar of each setting. A parser gives the value's one stored spelling, or undefined if it is wrong.
 import type { ConnectionParameters } from "../board.js";
-import { bytesOf, consistsOf, fromHex, isHex, toHex } from "../bytes.js";
+import { bytesOf, consistsOf, fromHex, isHex, toHex, upperCase } from "../bytes.js";
 import { frozen } from "../frozen.js";
 
 const MAX_NAME_LENGTH = 11;
@@ -99,7 +99,7 @@ export function parseAdvertisingData(text: string): string | undefined {
 }
 
 export function parseVerifyCode(text: string): string | undefined {
-  return text.length === 4 && isHex(text) ? text.toUpperCase() : undefined;
+  return text.length === 4 && isHex(text) ? upperCase(text) : undefined;
 }
 
 export function parseLead(text: string): string | undefined {
@@ -109,5 +109,5 @@ export function parseLead(text: string): string | undefined {
 
 export function parseAddress(text: string): string | undefined {
   const isReserved = consistsOf(text, "0") || consistsOf(text, "Ff");
-  return text.length === 12 && isHex(text) && !isReserved ? text.toUpperCase() : undefined;
+  return text.length === 12 && isHex(text) && !isReserved ? upperCase(text) : undefined;
 }

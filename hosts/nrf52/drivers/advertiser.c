@@ -46,7 +46,7 @@ static void set_address(ble_gap_addr_t address) {
   // It is busy only while it winds up the last advertising event.
   while ((result = sd_ble_gap_addr_set(&address)) == NRF_ERROR_BUSY) continue;
   if (result != BLE_ERROR_GAP_INVALID_BLE_ADDR) return check(result);
-  // A random address of all ones or all zeros. Better to be found under the chip's own than not at all.
+  // A saved address that the SoftDevice refuses must not become a restart loop.
   address = chip_address();
   check(sd_ble_gap_addr_set(&address));
 }
