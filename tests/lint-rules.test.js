@@ -12,7 +12,7 @@ describe("the lint rules of modules/", () => {
     "firmware/imports-only-itself": ['import "node:fs";', 'import "timer";', 'export * from "../../hosts/xs/link.js";'],
     "firmware/no-module-state": [
       "export let count = 0; count++;",
-      "export const seen = new Map();",
+      "export const seen = new Uint8Array(1);",
       "export const bytes = Uint8Array.of(1);",
       "export const list = [1];",
       'import * as bytes from "../bytes.js"; export const end = bytes.CR;',
@@ -20,6 +20,8 @@ describe("the lint rules of modules/", () => {
       "export const pattern = /a/g;",
       "export class Part { static made = 0; size = 1; }",
     ],
+    "no-restricted-globals": ["export const make = (): object => new Map();"],
+    "no-restricted-properties": ["export const shout = (text: string): string => text.toUpperCase();"],
     "no-undef": ["export const leave = (): void => process.exit();", 'export const say = (): void => trace("");'],
   };
   for (const [rule, samples] of Object.entries(REFUSED)) {
@@ -28,7 +30,7 @@ describe("the lint rules of modules/", () => {
 
   it("allow frozen tables, and state in instances", async () => {
     const code = `import { frozen } from "../frozen.js";
-      export const TABLE = frozen({ row: [1, { make: () => new Map() }] });
+      export const TABLE = frozen({ row: [1, { make: () => new Uint8Array(1) }] });
       export class Part { bytes = new Uint8Array(1); }`;
     assert.deepEqual(await brokenRules(code), []);
   });
