@@ -45,7 +45,9 @@ export class Pacer {
   #catchUp(): void {
     if (this.#origin === undefined) return;
     const now = realUs();
-    this.#origin = Math.max(this.#origin, now - this.bench.clock.now - this.#longestStep());
+    const inStep = now - this.bench.clock.now;
+    // A task may have run the bench ahead. It then goes on from there, and does not wait for real time.
+    this.#origin = Math.min(inStep, Math.max(this.#origin, inStep - this.#longestStep()));
     this.bench.runTo(now - this.#origin);
   }
 
