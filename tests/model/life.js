@@ -21,6 +21,10 @@ class Levels {
     return this.edges.findLast(({ t }) => t <= time)?.level ?? 0;
   }
 
+  nextLow(time) {
+    return this.at(time) ? (this.edges.find(({ t, level }) => t > time && !level)?.t ?? Infinity) : time;
+  }
+
   was(level, from, to) {
     return this.at(from) === level || this.edges.some((edge) => edge.level === level && edge.t > from && edge.t <= to);
   }
@@ -166,7 +170,9 @@ class Life {
   #queues(entries) {
     const host = this.parts.flatMap((part, index) => {
       const whole = part.from + (part.length - 1) * part.us;
-      return part.line === undefined ? [] : [{ kind: "command", part, index, line: part.line, from: whole, to: whole }];
+      // A burst does not end while RTS is high, so a command that is sent in spite of it may wait.
+      const to = Math.min(this.pins.RTS.nextLow(whole), Math.max(whole, this.end));
+      return part.line === undefined ? [] : [{ kind: "command", part, index, line: part.line, from: whole, to }];
     });
     const phone = this.links.flatMap(({ start, disconnected, requests }, link) =>
       [
