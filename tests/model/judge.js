@@ -8,7 +8,7 @@ import { MS } from "./session.js";
 import { FACTORY } from "./settings.js";
 
 /** The search gives up after this many steps in one life, which bounds its time and memory. */
-const MAX_ATTEMPTS = 400_000;
+const MAX_ATTEMPTS = 1_500_000;
 
 /** So much raced unseen that the search gave up. That says nothing against the module. */
 export class Undecided extends Error {}
