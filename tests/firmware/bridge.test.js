@@ -100,6 +100,17 @@ describeFirmware("transparent data", (test, withModule) => {
     assert.deepEqual([module.packets(7000).join(""), module.output()], [data, wire("OK")]);
   });
 
+  test("an unsaved FLOW does not hold the host after a wake from stop", (module) => {
+    module.configure("FLOW-1");
+    module.ask("SLEEP-3");
+    module.sim.pin("WAKEUP", 1);
+    assert.equal(module.output(1000), wire("CPU-0", "CNN-0", "CNN-1"));
+    module.sim.pin("WAKEUP", 0);
+    module.sim.run(100);
+    module.sim.host.send(wire("FLOW?"), { flow: true });
+    assert.equal(module.output(50), wire("FLOW-0"));
+  });
+
   test("a full buffer to the host drops a write, refuses one with response, and keeps lines", (module) => {
     module.configure("FLOW-1");
     module.connect();

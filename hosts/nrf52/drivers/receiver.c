@@ -239,9 +239,10 @@ void receiver_configure(uint32_t rate, bool flow) {
   review_position();
   if (flow) {
     nrf_gpio_cfg_output(MODDEF_PIN_RTS);
-  } else if (drove_rts) {
+  } else {
+    // Also at the start: a pin keeps its level through system off and the wake from it.
     nrf_gpio_cfg_default(MODDEF_PIN_RTS);
-    bursts_suspend(false);
+    if (drove_rts) bursts_suspend(false);
   }
   unlock_wires();
   receiver_stand_by();
