@@ -10,9 +10,12 @@ export function compareExactly(expected, actual) {
   assert.equal(actual.length, expected.length, "the benches differ in their number of events");
 }
 
+/** Bursts beyond this many share packets while they wait, so how they are cut hangs on the link's phase. */
+const SEPARATE_BURSTS = 64;
+
 /** Steps whose outcome hangs on timing even when nothing races, and those that the protocol lacks. */
 export function isComparable({ step, count = 1, length = 0 }) {
-  return !["flood", "cut", "failFlash", "stall"].includes(step) && count * length < 4000;
+  return !["flood", "cut", "failFlash", "stall"].includes(step) && count * length < 4000 && count <= SEPARATE_BURSTS;
 }
 
 /** For two kinds of hardware: what host and phone received after each step of a calm script, whenever they did. */

@@ -4,6 +4,11 @@ import { BAUD_RATES, FACTORY } from "./settings.js";
 
 export const BOOTLOADER = "00060001-f8ce-11e4-abf4-0002a5d5c51b";
 
+/** Calm steps begin on a beat. No timeout of the module or the link is near a multiple of it, so none races a step. */
+const CALM_BEAT_US = 2900 * MS;
+/** How much longer than the first bench another may take to settle, as a chip does that starts more slowly. */
+const CALM_MARGIN_US = 750 * MS;
+
 const PACKETS = {
   enter: [0x38],
   row: [0x39, 0, 1, 0, ...Array(128).fill(0x17)],
@@ -22,10 +27,14 @@ export function bootloaderPacket([command, ...payload], checksumError = 0) {
   return Buffer.from([...head, checksum, checksum >> 8, 0x17]).toString("latin1");
 }
 
-/** Returns the log. With `calm`, all is left to settle after each step, so that nothing races. */
-export async function play(script, bench, { calm = false } = {}) {
+/**
+ * Returns the log. With a `timetable`, the play is calm: all is left to settle after each step, so that nothing races.
+ * The first play fills that array, and later ones keep to it.
+ */
+export async function play(script, bench, { timetable } = {}) {
+  const calm = timetable !== undefined;
   try {
-    const player = new Player(bench);
+    const player = new Player(bench, timetable);
     await player.begin();
     for (const step of [...script, { step: "audit" }, { step: "restart", by: "power" }, { step: "audit" }]) {
       player.log.push({ t: player.now, op: "step", step });
@@ -42,11 +51,18 @@ export async function play(script, bench, { calm = false } = {}) {
 class Player extends Session {
   #noise = 1;
   #writes = 0;
+  #pauses = 0;
+
+  constructor(bench, timetable) {
+    super(bench);
+    this.timetable = timetable;
+  }
 
   async begin() {
     await this.ask({ op: "power", on: true });
     await this.wait(SECOND);
     await this.scan();
+    await this.#waitForBeat();
   }
 
   // The host's steps.
@@ -207,6 +223,7 @@ class Player extends Session {
     const quietUs = () => 700 * MS + (this.link?.mtu > 23 ? 12 : 4) * (this.link?.intervalUs ?? 0);
     const isQuiet = () => this.off || this.now > Math.max(start, this.lastEventAt) + quietUs();
     const settled = await this.waitUntil(isQuiet, 30 * SECOND, 250 * MS);
+    await this.#waitForBeat();
     if (!this.off) return settled;
     await this.revive();
     return this.settle();
@@ -221,6 +238,12 @@ class Player extends Session {
       await this.setPin(name, 0);
     }
     if (this.off) await this.restart({ by: "pin" });
+  }
+
+  async #waitForBeat() {
+    if (!this.timetable) return;
+    const beat = Math.ceil((this.now + CALM_MARGIN_US) / CALM_BEAT_US) * CALM_BEAT_US;
+    await this.runTo((this.timetable[this.#pauses++] ??= beat));
   }
 
   async #findBaud(likely) {

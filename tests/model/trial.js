@@ -23,7 +23,7 @@ export const onProgram = (command) => async (script) => judge(await play(script,
 
 /** Where nothing races, a program's host and phone must receive what the simulator's do. */
 export const besideSimulator = (command) => async (script) => {
-  const [steps, options] = [script.filter(isComparable), { calm: true }];
+  const [steps, options] = [script.filter(isComparable), { timetable: [] }];
   compareReceived(await play(steps, simulatorBench(), options), await play(steps, programBench(command), options));
 };
 
