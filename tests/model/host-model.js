@@ -31,7 +31,8 @@ export function initialState({ saved, updating }) {
     toHost: { passed: 0, discarded: 0, perhapsDiscarded: 0 },
     /** "restart", "ota", or a sleep mode, and since when it is on its way there. */
     leaving: undefined,
-    otaSince: undefined,
+    /** The span in which OTA mode began. */
+    otaStart: undefined,
   };
 }
 
@@ -103,10 +104,11 @@ export class HostModel {
 
   /** Limits in time that may have run out before the present input. */
   passTime() {
-    const { otaSince, updating, leaving } = this.state;
-    if (this.inOtaMode && !updating && !leaving && this.hasPassed(otaSince + UNUSED_OTA_MODE_US, SECOND)) {
-      this.leave("restart", otaSince + UNUSED_OTA_MODE_US + SECOND);
-    }
+    const { otaStart, updating, leaving } = this.state;
+    if (!otaStart || updating || leaving) return;
+    const due = (otaStart.from + otaStart.to) / 2 + UNUSED_OTA_MODE_US;
+    const tolerance = (otaStart.to - otaStart.from) / 2 + SECOND;
+    if (this.hasPassed(due, tolerance)) this.leave("restart", due + tolerance);
   }
 
   hasPassed(time, tolerance) {
@@ -120,7 +122,7 @@ export class HostModel {
   }
 
   get inOtaMode() {
-    return this.state.otaSince !== undefined;
+    return this.state.otaStart !== undefined;
   }
 
   /** Whether only its last output stands between it and a restart or stop. */
@@ -141,7 +143,7 @@ export class HostModel {
   }
 
   beginOtaMode() {
-    Object.assign(this.state, { otaSince: this.input.to, leaving: undefined });
+    Object.assign(this.state, { otaStart: { from: this.input.from, to: this.input.to }, leaving: undefined });
     this.advertise();
   }
 

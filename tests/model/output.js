@@ -4,8 +4,8 @@ import { characterUs, MS, nearestRate, textOf } from "./session.js";
 
 /** Times are reported in whole microseconds. */
 const ROUNDING_US = 2;
-/** A chip's divider misses the nominal rate by up to this share. */
-const RATE_ERROR = 0.003;
+/** A chip's divider misses the rates that the scripts use by up to this share: 230400 is really 231884. */
+const RATE_ERROR = 0.007;
 const LONGEST_LEAD_US = 11 * MS;
 /** A byte that a reset cuts short is never reported. */
 const LONGEST_BYTE_US = characterUs(4800);

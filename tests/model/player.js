@@ -221,7 +221,8 @@ class Player extends Session {
     await this.runTo(Math.max(this.nextBurstAt, this.lineIdleAt, this.stalledUntil, ...this.releases.values()));
     const start = this.now;
     const quietUs = () => 700 * MS + (this.link?.mtu > 23 ? 12 : 4) * (this.link?.intervalUs ?? 0);
-    const isQuiet = () => this.off || this.now > Math.max(start, this.lastEventAt) + quietUs();
+    const isQuiet = () =>
+      this.off || (this.unanswered <= 0 && this.now > Math.max(start, this.lastEventAt) + quietUs());
     const settled = await this.waitUntil(isQuiet, 30 * SECOND, 250 * MS);
     await this.#waitForBeat();
     if (!this.off) return settled;

@@ -20,6 +20,8 @@ export class Session {
   off = undefined;
   link = undefined;
   connecting = false;
+  /** The phone's requests that await their answer. A long write can take many seconds, with nothing to see. */
+  unanswered = 0;
   pins = { WAKEUP: 0, MANUFACTURE: 0, CTS: 0, RTS: 0 };
   /** When pins that were raised fall again. */
   releases = new Map();
@@ -43,6 +45,7 @@ export class Session {
     if (!ok) return undefined;
     const entry = { t: this.now, ...request, ...notes, ...result };
     if (request.op !== "run") this.log.push(entry);
+    if (["subscribe", "write", "read"].includes(request.op) && request.response !== false) this.unanswered++;
     for (const event of events) this.#see(event);
     this.now = t;
     return entry;
@@ -124,7 +127,8 @@ export class Session {
     if (e === "uart") [this.baud, this.lastOutputAt] = [nearestRate(event.baud), t];
     if (e === "connected") [this.link, this.connecting] = [{ intervalUs: event.intervalUs, mtu: 23 }, false];
     if (e === "link") this.link = { intervalUs: event.intervalUs, mtu: event.mtu };
-    if (e === "disconnected") this.link = undefined;
+    if (e === "written" || e === "read") this.unanswered--;
+    if (e === "disconnected") [this.link, this.unanswered] = [undefined, 0];
     if (e === "boot") [this.off, this.bootedAt] = [undefined, t];
     if (e === "off") this.off = event.cause;
     if (e === "boot" || e === "off" || event.name === "RTS") {
