@@ -12,8 +12,10 @@ export function textOf(bytes: Uint8Array): string {
 
 /** One byte for each character. */
 export function bytesOf(text: string): Uint8Array {
-  const bytes = new Uint8Array(text.length);
-  for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
+  // XS counts a string's characters each time that it is asked.
+  const { length } = text;
+  const bytes = new Uint8Array(length);
+  for (let at = 0; at < length; at++) bytes[at] = text.charCodeAt(at);
   return bytes;
 }
 
