@@ -15,8 +15,8 @@ const SEPARATE_BURSTS = 64;
 
 /** Steps whose outcome hangs on timing even when nothing races, and those that the protocol lacks. */
 export function isComparable({ step, count = 1, length = 0, lines = [], dataAfter = 0 }) {
-  // How much of the burst is still heard after such a command hangs on how quickly the module acts.
-  const last = lines.findIndex((line) => /^(BPS-|RST|RELD|SLEEP-)/.test(line));
+  // The rest of the burst races the effect of such a command.
+  const last = lines.findIndex((line) => /^(BPS-|RST|RELD|SLEEP-|CNN-D)/.test(line));
   if (last >= 0 && (last < lines.length - 1 || dataAfter > 0)) return false;
   return !["flood", "cut", "failFlash", "stall"].includes(step) && count * length < 4000 && count <= SEPARATE_BURSTS;
 }
