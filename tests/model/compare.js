@@ -14,7 +14,8 @@ export function compareExactly(expected, actual) {
 const SEPARATE_BURSTS = 64;
 
 /** Steps whose outcome hangs on timing even when nothing races, and those that the protocol lacks. */
-export function isComparable({ step, count = 1, length = 0, lines = [], dataAfter = 0 }) {
+export function isComparable({ step, count = 1, length = 0, lines = [], dataAfter = 0, packets = [] }) {
+  if (packets.slice(0, -1).includes("exit")) return false;
   // The rest of the burst races the effect of such a command.
   const last = lines.findIndex((line) => /^(BPS-|RST|RELD|SLEEP-|CNN-D)/.test(line));
   if (last >= 0 && (last < lines.length - 1 || dataAfter > 0)) return false;

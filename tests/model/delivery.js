@@ -14,10 +14,11 @@ export function hearing(part, life, { uarts }, { isListening = false, followsCom
   const fits = uartsDuring(uarts, part.began, end).map(({ baud }) => baud === part.burst.baud);
   if (!fits.includes(true)) return "garbled";
   const isAwake = (isListening || part.began >= life.readyAt) && !WAKEUP.was(1, part.began, end - part.us);
-  const isCommand = part.line !== undefined || part.unfinished;
-  const mayBeData = isCommand && part.mayContinue && !followsCommand;
+  const mayBeData = isCommand(part) && part.mayContinue && !followsCommand;
   return isAwake && !fits.includes(false) && !mayBeData ? "yes" : "perhaps";
 }
+
+const isCommand = (part) => part.line !== undefined || part.unfinished;
 
 function uartsDuring(uarts, from, to) {
   return uarts.filter(({ since }, at) => since <= to && (uarts[at + 1]?.surelySince ?? Infinity) >= from);
@@ -27,8 +28,7 @@ function uartsDuring(uarts, from, to) {
 function dataParts(parts, life, state) {
   return parts.flatMap((part) => {
     const heard = hearing(part, life, state);
-    const isCommand = part.line !== undefined || part.unfinished;
-    return heard === "no" || (heard === "yes" && isCommand) ? [] : [{ ...part, heard }];
+    return heard === "no" || (heard === "yes" && isCommand(part)) ? [] : [{ ...part, heard }];
   });
 }
 
@@ -81,8 +81,9 @@ function checkOpening(opening, packets, parts, link, life, state) {
         if (isWellCut(bytes, at, packet, opening, life)) ends.add(at + packet.text.length);
         if (bytes[at].mayOverflow) break;
       }
-      const end = endWithHoles(bytes, place, packet.text);
-      if (end !== undefined) ends.add(end);
+      for (const end of [endWithHoles(bytes, place, packet.text), endAroundCommand(bytes, place, packet.text)]) {
+        if (end !== undefined) ends.add(end);
+      }
     }
     demand(ends.size > 0, () => `${what()} ${isInOrder ? "is cut wrongly" : "is not the host's next data"}`);
     // Once bytes may be missing anywhere, the earliest place leaves every later one open.
@@ -132,6 +133,16 @@ function isWellCut(bytes, at, packet, opening, life) {
   if (first.part === last.part) return packet.text.length >= 20 || last.isLast;
   const waited = life.parts.filter(({ from }) => from >= opening.from && from <= last.from).length;
   return waited >= SEPARATE_BURSTS || life.isFlashNear(first.from) || life.isFlashNear(last.from);
+}
+
+/** Where a packet ends that bursts share, if what may have been data between them was a command. */
+function endAroundCommand(bytes, place, text) {
+  let at = place;
+  for (const character of text) {
+    while (bytes[at] && isCommand(bytes[at].part)) at++;
+    if (bytes[at++]?.character !== character) return undefined;
+  }
+  return at - place > text.length && !isCommand(bytes[place].part) ? at : undefined;
 }
 
 /** Where a packet ends at the earliest if an overflow has left holes in it. */

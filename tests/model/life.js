@@ -91,7 +91,8 @@ class Life {
   hadRoom(link, from, until = link.end) {
     const stallEnds = this.stalls.filter(({ t }) => t < until).map(({ t, us }) => t + us);
     const lastPacket = link.notifications.findLast(({ t }) => t <= until)?.t ?? 0;
-    return until - Math.max(from, lastPacket, ...stallEnds) > link.packetUs + this.slack(from);
+    const since = Math.max(from, lastPacket, ...stallEnds);
+    return until - since > link.packetUs + Math.max(this.slack(from), this.slack(since + link.intervalUs));
   }
 
   /** The host's commands and stretches of data. A byte ends between `from` and `to`, plus its offset's wire time. */
