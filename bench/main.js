@@ -1,4 +1,4 @@
-// `npm run bench`: prints its tables as Markdown. docs/testing.md says what they mean.
+// `npm run bench`: prints its tables as Markdown. docs/performance.md says what they mean.
 import { cpus } from "node:os";
 import { measureLinks } from "./link.js";
 import { measureStarts, measureTraffic } from "./speed.js";
