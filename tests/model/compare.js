@@ -11,15 +11,17 @@ export function compareExactly(expected, actual) {
 }
 
 /** Bursts beyond this many share packets while they wait, so how they are cut hangs on the link's phase. */
-const SEPARATE_BURSTS = 64;
+const MOST_WAITING_BURSTS = 64;
 
 /** Steps whose outcome hangs on timing even when nothing races, and those that the protocol lacks. */
 export function isComparable({ step, count = 1, length = 0, lines = [], dataAfter = 0, packets = [] }) {
   if (packets.slice(0, -1).includes("exit")) return false;
   // The rest of the burst races the effect of such a command.
-  const last = lines.findIndex((line) => /^(BPS-|RST|RELD|SLEEP-|CNN-D)/.test(line));
-  if (last >= 0 && (last < lines.length - 1 || dataAfter > 0)) return false;
-  return !["flood", "cut", "failFlash", "stall"].includes(step) && count * length < 4000 && count <= SEPARATE_BURSTS;
+  const racing = lines.findIndex((line) => /^(BPS-|RST|RELD|SLEEP-|CNN-D)/.test(line));
+  if (racing >= 0 && (racing < lines.length - 1 || dataAfter > 0)) return false;
+  return (
+    !["flood", "cut", "failFlash", "stall"].includes(step) && count * length < 4000 && count <= MOST_WAITING_BURSTS
+  );
 }
 
 /** For two kinds of hardware: what host and phone received after each step of a calm script, whenever they did. */

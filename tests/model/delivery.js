@@ -1,5 +1,6 @@
 // The host's data on its way to the phone: what was heard, what had to arrive, and in which packets.
 import { demand, quote, seconds } from "./breach.js";
+import { isCommand } from "./life.js";
 import { MS, SECOND } from "./session.js";
 
 const BUFFER_BYTES = 4096;
@@ -17,8 +18,6 @@ export function hearing(part, life, { uarts }, { isListening = false, followsCom
   const mayBeData = isCommand(part) && part.mayContinue && !followsCommand;
   return isAwake && !fits.includes(false) && !mayBeData ? "yes" : "perhaps";
 }
-
-const isCommand = (part) => part.line !== undefined || part.unfinished;
 
 function uartsDuring(uarts, from, to) {
   return uarts.filter(({ since }, at) => since <= to && (uarts[at + 1]?.surelySince ?? Infinity) >= from);

@@ -11,6 +11,9 @@ const REPLY_WITH_FLASH_US = 500 * MS;
 const ERASE_US = 300 * MS;
 const MANUFACTURE_US = 5 * SECOND;
 
+/** Whether the host meant this part of a burst as a command, or as the start of one. */
+export const isCommand = (part) => part.line !== undefined || part.unfinished;
+
 /** The levels of one pin over time. */
 class Levels {
   constructor(entries) {
@@ -128,7 +131,7 @@ class Life {
     for (const [at, part] of this.parts.entries()) {
       const before = this.parts[at - 1];
       if (!before) continue;
-      const isData = (before.line === undefined && !before.unfinished) || before.us !== part.us;
+      const isData = !isCommand(before) || before.us !== part.us;
       const isJoined = before.burst === part.burst || part.typed > 0;
       part.mayContinue ||= isJoined
         ? before.mayContinue
