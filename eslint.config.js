@@ -2,7 +2,7 @@ import js from "@eslint/js";
 import { defineConfig } from "eslint/config";
 import globals from "globals";
 import tseslint from "typescript-eslint";
-import firmware from "./tools/eslint-firmware.js";
+import firmware from "./scripts/eslint-firmware.js";
 
 export default defineConfig(
   { ignores: ["dist", "coverage", "tests/fixtures"] },
@@ -12,7 +12,7 @@ export default defineConfig(
     extends: [tseslint.configs.strict],
     rules: { "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }] },
   },
-  { files: ["**/*.js"], languageOptions: { globals: { ...globals.node } } },
+  { files: ["**/*.{js,cjs,mjs}"], languageOptions: { globals: { ...globals.node } } },
   { files: ["tests/**", "examples/**"], languageOptions: { globals: { ...globals.mocha } } },
   {
     files: ["modules/**/*.ts"],

@@ -1,4 +1,4 @@
-/* The image is the installer, which no update replaces, and the firmware. See docs/update-format.md. */
+/* The image is the installer, which no update replaces, and the firmware. See docs/internals/update-format.md. */
 
 MEMORY
 {

@@ -3,10 +3,10 @@
 import type { Board } from "../../modules/board.js";
 import type { Firmware } from "../../modules/snapshot.js";
 import type { BoardCalls, GuestCalls } from "./calls.js";
-import { Link, type Port } from "./link.js";
+import { CallPipe, type Port } from "./call-pipe.js";
 import { pipeBoard } from "./piped-board.js";
 
-export abstract class Guest extends Link<BoardCalls, GuestCalls> {
+export abstract class Guest extends CallPipe<BoardCalls, GuestCalls> {
   #running: Firmware | undefined;
 
   constructor(port: Port) {

@@ -2,14 +2,14 @@
 
 import { MAX_WRITE_BYTES, type Board, type RadioListener, type UartListener } from "../../modules/board.js";
 import type { BoardCalls, BoardFacts, EventCalls } from "./calls.js";
-import type { Link } from "./link.js";
+import type { CallPipe } from "./call-pipe.js";
 
-type BoardLink = Link<BoardCalls, unknown>;
+type BoardPipe = CallPipe<BoardCalls, unknown>;
 
 /** A board for one run of a firmware, and the events that lead into that firmware. */
-export function pipeBoard(link: BoardLink, facts: BoardFacts): { board: Board; events: EventCalls } {
-  const [uart, uartEvents] = pipeUart(link);
-  const [radio, radioEvents] = pipeRadio(link, facts.address);
+export function pipeBoard(pipe: BoardPipe, facts: BoardFacts): { board: Board; events: EventCalls } {
+  const [uart, uartEvents] = pipeUart(pipe);
+  const [radio, radioEvents] = pipeRadio(pipe, facts.address);
   const alarms: (() => void)[] = [];
   const callbacks = new Map<number, (succeeded: boolean) => void>();
   let nextCallback = 0;
@@ -27,31 +27,31 @@ export function pipeBoard(link: BoardLink, facts: BoardFacts): { board: Board; e
     clock: {
       createAlarm(ring) {
         const alarm = alarms.push(ring) - 1;
-        link.tell("events", "createAlarm", alarm);
+        pipe.tell("events", "createAlarm", alarm);
         return {
-          set: (ms) => link.tell("events", "setAlarm", alarm, ms),
-          cancel: () => link.tell("events", "cancelAlarm", alarm),
+          set: (ms) => pipe.tell("events", "setAlarm", alarm, ms),
+          cancel: () => pipe.tell("events", "cancelAlarm", alarm),
         };
       },
     },
     pins: {
-      manufacture: () => link.ask("pins", "manufacture"),
-      watchManufacture: (fell) => link.tell("events", "watchManufacture", keep(fell)),
+      manufacture: () => pipe.ask("pins", "manufacture"),
+      watchManufacture: (fell) => pipe.tell("events", "watchManufacture", keep(fell)),
     },
     flash: {
       layout: facts.layout,
-      read: (address, length) => link.ask("flash", "read", address, length),
-      erase: (address, done) => link.tell("events", "eraseFlash", address, keep(done)),
-      write: (address, bytes, done) => link.tell("events", "writeFlash", address, bytes.slice(), keep(done)),
+      read: (address, length) => pipe.ask("flash", "read", address, length),
+      erase: (address, done) => pipe.tell("events", "eraseFlash", address, keep(done)),
+      write: (address, bytes, done) => pipe.tell("events", "writeFlash", address, bytes.slice(), keep(done)),
     },
     power: {
       wokeFromStop: facts.wokeFromStop,
-      supplyMillivolts: () => link.ask("power", "supplyMillivolts"),
-      restart: () => link.tell("power", "restart"),
-      stop: (wakeOnManufacture) => link.tell("power", "stop", wakeOnManufacture),
+      supplyMillivolts: () => pipe.ask("power", "supplyMillivolts"),
+      restart: () => pipe.tell("power", "restart"),
+      stop: (wakeOnManufacture) => pipe.tell("power", "stop", wakeOnManufacture),
     },
     crypto: {
-      verify: (address, length, signature) => link.ask("crypto", "verify", address, length, signature),
+      verify: (address, length, signature) => pipe.ask("crypto", "verify", address, length, signature),
     },
   };
 
@@ -70,24 +70,24 @@ export function pipeBoard(link: BoardLink, facts: BoardFacts): { board: Board; e
   return { board, events };
 }
 
-function pipeUart(link: BoardLink): [Board["uart"], EventCalls["uart"]] {
+function pipeUart(pipe: BoardPipe): [Board["uart"], EventCalls["uart"]] {
   let listener: UartListener;
   let offered: Uint8Array = new Uint8Array(0);
   let taken = 0;
 
   function skip(length: number): void {
     taken += length;
-    link.tell("uart", "skip", length);
+    pipe.tell("uart", "skip", length);
   }
 
   return [
     {
       listen(newListener) {
         listener = newListener;
-        link.tell("events", "listenToUart");
+        pipe.tell("events", "listenToUart");
       },
-      configure: (config) => link.tell("uart", "configure", { ...config }),
-      setChunkSize: (bytes) => link.tell("uart", "setChunkSize", bytes),
+      configure: (config) => pipe.tell("uart", "configure", { ...config }),
+      setChunkSize: (bytes) => pipe.tell("uart", "setChunkSize", bytes),
       peek() {
         if (taken >= offered.length) throw new RangeError("uart.peek with no byte on offer");
         return offered[taken];
@@ -97,11 +97,11 @@ function pipeUart(link: BoardLink): [Board["uart"], EventCalls["uart"]] {
         skip(length);
       },
       skip,
-      holdHost: (hold) => link.tell("uart", "holdHost", hold),
-      write: (bytes, length, leadUs) => link.ask("uart", "write", bytes.subarray(0, length), length, leadUs),
-      unsent: () => link.ask("uart", "unsent"),
-      fence: (behind) => link.tell("uart", "fence", behind),
-      resume: (leadUs) => link.tell("uart", "resume", leadUs),
+      holdHost: (hold) => pipe.tell("uart", "holdHost", hold),
+      write: (bytes, length, leadUs) => pipe.ask("uart", "write", bytes.subarray(0, length), length, leadUs),
+      unsent: () => pipe.ask("uart", "unsent"),
+      fence: (behind) => pipe.tell("uart", "fence", behind),
+      resume: (leadUs) => pipe.tell("uart", "resume", leadUs),
     },
     {
       received(bytes, endsBurst) {
@@ -116,7 +116,7 @@ function pipeUart(link: BoardLink): [Board["uart"], EventCalls["uart"]] {
   ];
 }
 
-function pipeRadio(link: BoardLink, address: string): [Board["radio"], EventCalls["radio"]] {
+function pipeRadio(pipe: BoardPipe, address: string): [Board["radio"], EventCalls["radio"]] {
   let listener: RadioListener;
   const written = new Uint8Array(MAX_WRITE_BYTES);
 
@@ -125,17 +125,17 @@ function pipeRadio(link: BoardLink, address: string): [Board["radio"], EventCall
       address,
       start(services, newListener) {
         listener = newListener;
-        link.tell("events", "startRadio", services);
+        pipe.tell("events", "startRadio", services);
       },
-      setName: (name) => link.tell("radio", "setName", name),
-      setPower: (advertising, connection) => link.tell("radio", "setPower", advertising, connection),
-      advertise: (advertising) => link.tell("radio", "advertise", { ...advertising, data: advertising.data.slice() }),
-      stopAdvertising: () => link.tell("radio", "stopAdvertising"),
-      requestParameters: (parameters) => link.tell("radio", "requestParameters", { ...parameters }),
-      disconnect: () => link.tell("radio", "disconnect"),
-      notify: (id, ring, start, length) => link.ask("radio", "notify", id, ringRange(ring, start, length), 0, length),
-      drained: () => link.ask("radio", "drained"),
-      unsent: (id) => link.ask("radio", "unsent", id),
+      setName: (name) => pipe.tell("radio", "setName", name),
+      setPower: (advertising, connection) => pipe.tell("radio", "setPower", advertising, connection),
+      advertise: (advertising) => pipe.tell("radio", "advertise", { ...advertising, data: advertising.data.slice() }),
+      stopAdvertising: () => pipe.tell("radio", "stopAdvertising"),
+      requestParameters: (parameters) => pipe.tell("radio", "requestParameters", { ...parameters }),
+      disconnect: () => pipe.tell("radio", "disconnect"),
+      notify: (id, ring, start, length) => pipe.ask("radio", "notify", id, ringRange(ring, start, length), 0, length),
+      drained: () => pipe.ask("radio", "drained"),
+      unsent: (id) => pipe.ask("radio", "unsent", id),
     },
     {
       connected: (interval, latency, timeout) => listener.connected(interval, latency, timeout),

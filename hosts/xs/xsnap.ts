@@ -3,7 +3,7 @@
 import type { Board } from "../../modules/board.js";
 import type { Firmware } from "../../modules/snapshot.js";
 import { Guest } from "./guest.js";
-import type { Port } from "./link.js";
+import type { Port } from "./call-pipe.js";
 import { Meter } from "./meter.js";
 
 /** Sends a message, and blocks until the next one comes. */

@@ -1,5 +1,5 @@
 // Row 0 of an image: the signature, then the manifest. The payload follows in the other rows.
-// docs/update-format.md has the layout.
+// docs/internals/update-format.md has the layout.
 import type { Board } from "../board.js";
 
 export type Target = Board["target"];

@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { Readable, Writable } from "node:stream";
 import fc from "fast-check";
-import { serveBench } from "../../hosts/desktop/bench/stdio.js";
+import { serveBenchProtocol } from "../../tools/simulator/bench-protocol/stdio.js";
 import { Simulator } from "../../hosts/desktop/index.js";
 import { bytesOf, mutated, noise, pick, some } from "./mutations.js";
 
@@ -34,7 +34,7 @@ async function answersTo(lines, pieceBytes) {
   try {
     sim.start();
     sim.phone.open();
-    await serveBench(
+    await serveBenchProtocol(
       sim,
       Readable.from(pieces),
       new Writable({ write: (text, _, done) => done(void (output += text)) }),

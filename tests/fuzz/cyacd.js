@@ -2,12 +2,12 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import fc from "fast-check";
-import { UserError } from "../../hosts/desktop/errors.js";
-import { formatCyacd, parseCyacd } from "../../hosts/desktop/update/cyacd.js";
-import { fromCyacd, imageIsSignedBy } from "../../hosts/desktop/update/image.js";
-import { parsePublicKey } from "../../hosts/desktop/update/keys.js";
-import { formatRecord } from "../../hosts/desktop/update/lines.js";
-import { fixture } from "../update/support.js";
+import { UserError } from "../../hosts/desktop/base/errors.js";
+import { formatCyacd, parseCyacd } from "../../tools/images/cyacd.js";
+import { fromCyacd, imageIsSignedBy } from "../../tools/images/image.js";
+import { parsePublicKey } from "../../hosts/desktop/boot/pem-keys.js";
+import { formatRecord } from "../../hosts/desktop/base/numbered-lines.js";
+import { fixture } from "../support/images.js";
 import { bytesOf, mutated, pick, textOf } from "./mutations.js";
 
 const file = readFileSync(fixture("sim-format-1.cyacd"), "latin1");

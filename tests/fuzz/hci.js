@@ -1,10 +1,10 @@
 // Any stream from a host stack that has a link to the module: commands, L2CAP frames in pieces, and noise.
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { Bench } from "../../hosts/desktop/hardware/bench.js";
-import { COMMANDS } from "../../hosts/desktop/hci/commands.js";
-import { Controller } from "../../hosts/desktop/hci/controller.js";
-import { H4Reader, Malformed } from "../../hosts/desktop/hci/h4.js";
+import { World } from "../../hosts/desktop/world.js";
+import { COMMANDS } from "../../tools/simulator/hci/commands.js";
+import { Controller } from "../../tools/simulator/hci/controller.js";
+import { H4Reader, Malformed } from "../../tools/bluetooth/h4.js";
 import { bytesOf, mutated, noise, pick, some, textOf } from "./mutations.js";
 
 const [COMMAND_COMPLETE, COMMAND_STATUS, LE_META] = [0x0e, 0x0f, 0x3e];
@@ -36,28 +36,28 @@ function streamOf(packet, handle) {
 }
 
 /** Returns the link's handle. */
-function connect(bench, controller) {
-  const address = textOf(Buffer.from(bench.air.scan().address, "hex").reverse());
+function connect(world, controller) {
+  const address = textOf(Buffer.from(world.air.scan().address, "hex").reverse());
   controller.write(bytesOf(command(0x0c01, "\xff".repeat(8))));
   controller.write(bytesOf(command(0x200d, `${u16(16, 16)}\0\0${address}\0${u16(8, 8, 0, 100, 0, 0)}`)));
-  bench.runTo(bench.clock.now + 1e6);
+  world.runTo(world.clock.now + 1e6);
   const connected = controller.take().find((packet) => packet[1] === LE_META);
   return Buffer.from(connected).readUInt16LE(5);
 }
 
 export const property = fc.property(some(fc.tuple(packets, pick(0, 0, 10_000, 300_000)), 40), (steps) => {
-  const bench = new Bench();
-  bench.observers.add(({ e, message }) => assert.notEqual(e, "fault", message));
-  bench.module.power(true);
-  bench.runTo(100_000);
-  const controller = new Controller(bench.air);
-  const handle = connect(bench, controller);
+  const world = new World();
+  world.observers.add(({ e, message }) => assert.notEqual(e, "fault", message));
+  world.module.power(true);
+  world.runTo(100_000);
+  const controller = new Controller(world.air);
+  const handle = connect(world, controller);
   const [sent, received] = [new H4Reader("host"), new H4Reader("controller")];
   try {
     for (const [packet, waitUs] of steps) {
       const bytes = bytesOf(streamOf(packet, handle));
       controller.write(bytes);
-      bench.runTo(bench.clock.now + waitUs);
+      world.runTo(world.clock.now + waitUs);
       const output = controller.take().map((each) => Buffer.from(each));
       for (const each of output) assert.deepEqual([...received.push(each)], [each], "a packet's length is wrong");
       const answered = output
@@ -70,7 +70,7 @@ export const property = fc.property(some(fc.tuple(packets, pick(0, 0, 10_000, 30
     if (!(error instanceof Malformed)) throw error;
   }
   controller.close();
-  bench.runTo(bench.clock.now + 120e6);
-  assert.ok(bench.air.scan(), "the module is not free for the next client");
-  bench.close();
+  world.runTo(world.clock.now + 120e6);
+  assert.ok(world.air.scan(), "the module is not free for the next client");
+  world.close();
 });

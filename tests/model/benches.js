@@ -2,7 +2,7 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { createInterface } from "node:readline";
-import { answer } from "../../hosts/desktop/bench/requests.js";
+import { answer } from "../../tools/simulator/bench-protocol/requests.js";
 import { Simulator } from "../../hosts/desktop/index.js";
 
 /** The simulator, in this process. Beyond the protocol, its flash can be made to fail. */

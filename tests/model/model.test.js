@@ -1,12 +1,12 @@
 import assert from "node:assert/strict";
-import { firmwareBundle } from "../../hosts/desktop/bundle.js";
+import { firmwareBundle } from "../../hosts/desktop/engines/bundle.js";
 import { engines } from "../support/engines.js";
 import { simulatorBench } from "./benches.js";
 import { judge } from "./judge.js";
 import { play } from "./player.js";
 import { besideSimulator, onEngines, onProgram, trial } from "./trial.js";
 
-const SIMULATOR = [process.execPath, "--import", "tsx", "hosts/desktop/cli/main.ts", "sim", "--stdio"];
+const SIMULATOR = [process.execPath, "--import", "tsx", "tools/cli/main.ts", "sim", "--stdio"];
 
 async function holds(check, firstSeed, count) {
   for (let seed = firstSeed; seed < firstSeed + count; seed++) {

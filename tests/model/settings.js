@@ -1,4 +1,4 @@
-// The settings as docs/commands.md gives them. It shares no code with the firmware, so that each checks the other.
+// The settings as docs/reference/commands.md gives them. It shares no code with the firmware, so that each checks the other.
 
 export const FACTORY = Object.freeze({
   REN: "HF-BL100-CU",

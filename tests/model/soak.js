@@ -1,4 +1,4 @@
-// `npm run soak`: random scripts and the fuzzers, for as long as asked. docs/testing.md has examples.
+// `npm run soak`: random scripts and the fuzzers, for as long as asked. docs/internals/testing.md has examples.
 import { randomInt } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { Command, InvalidArgumentError, Option } from "commander";

@@ -2,7 +2,7 @@
 import { readdirSync, statSync } from "node:fs";
 import { createMcsimEngine, findMcsim } from "../../hosts/desktop/engines/mcsim.js";
 import { reuseProcesses } from "../../hosts/desktop/engines/piped-engine.js";
-import { UserError } from "../../hosts/desktop/errors.js";
+import { UserError } from "../../hosts/desktop/base/errors.js";
 
 process.env.HF_BL100_ENGINES = "mcsim";
 

@@ -1,6 +1,6 @@
 // Values come from JSON and from plain JavaScript, so each is checked whatever its declared type.
 
-import { UserError } from "../errors.js";
+import { UserError } from "../base/errors.js";
 
 /** Over 100 days. */
 export const LONGEST_US = 1e13;

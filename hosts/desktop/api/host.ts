@@ -1,5 +1,5 @@
-import { UserError } from "../errors.js";
-import { baudFits, wireUs } from "../hardware/byte-timing.js";
+import { UserError } from "../base/errors.js";
+import { baudFits, wireUs } from "../chip/byte-timing.js";
 import * as check from "./checks.js";
 import type { Bytes } from "./checks.js";
 import { joinBytes, type Recording } from "./recording.js";
@@ -31,7 +31,7 @@ export class Host {
 
   /** Queues bytes, which go back to back after any that are still queued. */
   send(bytes: Bytes, { baud = this.baud, flow = false }: SendOptions = {}): void {
-    const { line } = this.#recording.bench;
+    const { line } = this.#recording.world;
     const copy = check.bytes(bytes);
     if (line.queued + copy.length > MAX_QUEUED_BYTES)
       throw new UserError("the host's queue is full: let time run first");
@@ -53,18 +53,18 @@ export class Host {
    * Returns that output without its last CR LF. Earlier output stays for `receive`.
    */
   command(line: string): string {
-    const { bench } = this.#recording;
+    const { world } = this.#recording;
     if (typeof line !== "string") throw new UserError("a command must be a string");
-    bench.runTo(Math.ceil(bench.clock.now + wireUs(bench.line.queued, this.baud) + BURST_PAUSE_US));
+    world.runTo(Math.ceil(world.clock.now + wireUs(world.line.queued, this.baud) + BURST_PAUSE_US));
     const from = this.#recording.mark;
-    const moduleBaud = bench.module.baud;
+    const moduleBaud = world.module.baud;
     this.send(`${line}\r\n`);
 
-    const reply = this.listen(from, Math.ceil(wireUs(bench.line.queued, this.baud)) + REPLY_TIMEOUT_US);
+    const reply = this.listen(from, Math.ceil(wireUs(world.line.queued, this.baud)) + REPLY_TIMEOUT_US);
     if (reply) return reply.replace(/\r\n$/, "");
     let why = "it is not a command";
     if (moduleBaud === undefined) why = "the module is not running";
-    else if (bench.wires.inputs.WAKEUP) why = "WAKEUP is high";
+    else if (world.wires.inputs.WAKEUP) why = "WAKEUP is high";
     else if (!baudFits(this.baud, moduleBaud)) why = `the module is at ${moduleBaud} baud, the host at ${this.baud}`;
     else if (line.startsWith("AT:")) why = "TX is held, or the line was taken as data";
     throw new UserError(`no reply to ${JSON.stringify(line)}: ${why}`);

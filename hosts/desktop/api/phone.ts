@@ -1,6 +1,6 @@
-import type { Advertisement } from "../ble/air.js";
-import { DEFAULT_OFFER, type GattService, type Offer } from "../ble/phone.js";
-import { UserError } from "../errors.js";
+import type { Advertisement } from "../base/advertisement.js";
+import { DEFAULT_OFFER, type GattService, type Offer } from "../phone/phone.js";
+import { UserError } from "../base/errors.js";
 import * as check from "./checks.js";
 import type { Bytes } from "./checks.js";
 import { joinBytes, type EventOf, type Recording } from "./recording.js";
@@ -21,7 +21,7 @@ export class Phone {
 
   /** What the module advertises now, or null. */
   scan(): Advertisement | null {
-    return structuredClone(this.#recording.bench.air.scan());
+    return structuredClone(this.#recording.world.air.scan());
   }
 
   /** Connects at the next advertising event. A `connected` event follows. */
@@ -29,7 +29,7 @@ export class Phone {
     const given = (name: keyof Offer): unknown => (options[name] === undefined ? DEFAULT_OFFER[name] : options[name]);
     const integer = (name: keyof Offer, low: number, high: number, step?: number): number =>
       check.integer(name, given(name), low, high, step);
-    this.#recording.bench.phone.connect({
+    this.#recording.world.phone.connect({
       intervalUs: integer("intervalUs", 7500, 4_000_000, 1250),
       timeoutUs: integer("timeoutUs", 100_000, 32_000_000, 10_000),
       mtu: integer("mtu", 23, 517),
@@ -41,37 +41,37 @@ export class Phone {
   }
 
   gatt(): GattService[] {
-    return this.#recording.bench.phone.services();
+    return this.#recording.world.phone.services();
   }
 
   /** Queues a write of the client configuration. A `written` event follows. */
   subscribe(uuid: string, on = true): void {
-    this.#recording.bench.phone.subscribe(check.uuid(uuid), check.flag("on", on));
+    this.#recording.world.phone.subscribe(check.uuid(uuid), check.flag("on", on));
   }
 
   /** Queues a write of at most MTU - 3 bytes, or with `response` of 512. Then a `written` event follows. */
   write(uuid: string, bytes: Bytes, { response = false }: { response?: boolean } = {}): void {
-    this.#recording.bench.phone.write(check.uuid(uuid), check.bytes(bytes), check.flag("response", response));
+    this.#recording.world.phone.write(check.uuid(uuid), check.bytes(bytes), check.flag("response", response));
   }
 
   /** Queues any number of bytes for the host, as writes without response to 2b11. */
   send(bytes: Bytes): void {
-    this.#recording.bench.phone.stream("2b11", check.bytes(bytes));
+    this.#recording.world.phone.stream("2b11", check.bytes(bytes));
   }
 
   /** Queues a read. A `read` event follows. */
   read(uuid: string): void {
-    this.#recording.bench.phone.read(check.uuid(uuid));
+    this.#recording.world.phone.read(check.uuid(uuid));
   }
 
   /** Ends the link at the next connection event, or gives up connecting. */
   disconnect(): void {
-    this.#recording.bench.phone.disconnect();
+    this.#recording.world.phone.disconnect();
   }
 
   /** Lets no packet through, either way, for that long. */
   stall(us: number): void {
-    this.#recording.bench.air.stall(check.integer("us", us, 0, check.LONGEST_US));
+    this.#recording.world.air.stall(check.integer("us", us, 0, check.LONGEST_US));
   }
 
   /** Takes the notifications of a characteristic, joined. */

@@ -1,24 +1,24 @@
-import { UserError } from "../errors.js";
-import { Bench, type BenchOptions } from "../hardware/bench.js";
-import { isBenchEvent, type BenchEvent } from "../hardware/events.js";
+import { UserError } from "../base/errors.js";
+import { World, type WorldOptions } from "../world.js";
+import { isBenchEvent, type BenchEvent } from "../base/events.js";
 
 export type EventOf<Name extends BenchEvent["e"]> = Extract<BenchEvent, { e: Name }>;
 
-/** A bench, and the events that nobody has taken yet. */
+/** A world, and the events that nobody has taken yet. */
 export class Recording {
   #events: BenchEvent[] = [];
-  #bench: Bench | undefined;
+  #world: World | undefined;
 
-  constructor(options: BenchOptions) {
-    this.#bench = new Bench(options);
-    this.#bench.observers.add((event) => {
+  constructor(options: WorldOptions) {
+    this.#world = new World(options);
+    this.#world.observers.add((event) => {
       if (isBenchEvent(event)) this.#events.push({ ...event, t: Math.floor(event.t) });
     });
   }
 
-  get bench(): Bench {
-    if (!this.#bench) throw new UserError("the simulator is closed");
-    return this.#bench;
+  get world(): World {
+    if (!this.#world) throw new UserError("the simulator is closed");
+    return this.#world;
   }
 
   /** Marks the present, for `waitFor`. The mark holds until events are taken. */
@@ -58,13 +58,13 @@ export class Recording {
       }
       return false;
     };
-    if (!found()) this.bench.runTo(this.bench.clock.now + timeoutUs, found);
+    if (!found()) this.world.runTo(this.world.clock.now + timeoutUs, found);
     return found() ? (this.#events.splice(index, 1)[0] as EventOf<Name>) : undefined;
   }
 
   close(): void {
-    this.#bench?.close();
-    this.#bench = undefined;
+    this.#world?.close();
+    this.#world = undefined;
   }
 }
 

@@ -1,6 +1,6 @@
 import type { Snapshot } from "../../../modules/snapshot.js";
-import { UserError } from "../errors.js";
-import type { BenchEvent, InputPin } from "../hardware/events.js";
+import { UserError } from "../base/errors.js";
+import type { BenchEvent, InputPin } from "../base/events.js";
 import * as check from "./checks.js";
 import { Host } from "./host.js";
 import { Phone } from "./phone.js";
@@ -49,13 +49,13 @@ export class Simulator {
   }
 
   get now(): number {
-    return this.#recording.bench.clock.now;
+    return this.#recording.world.clock.now;
   }
 
   run(us: number): void {
     const end = this.now + check.integer("us", us, 0, check.LONGEST_US);
     if (end > END_OF_TIME_US) throw new UserError(`virtual time ends at ${END_OF_TIME_US} µs`);
-    this.#recording.bench.runTo(end);
+    this.#recording.world.runTo(end);
   }
 
   /** Runs until there is an event of that name, unless there already is, and takes it. */
@@ -80,40 +80,40 @@ export class Simulator {
 
   /** Applies or cuts the supply. Flash is kept, RAM is not. */
   power(on: boolean): void {
-    this.#recording.bench.module.power(check.flag("on", on));
+    this.#recording.world.module.power(check.flag("on", on));
   }
 
   /** Pulses XRES. */
   reset(): void {
-    this.#recording.bench.module.reset();
+    this.#recording.world.module.reset();
   }
 
   pin(name: InputPin, level: 0 | 1): void {
     const pin = check.choice("name", name, ["WAKEUP", "MANUFACTURE", "CTS"]);
-    this.#recording.bench.module.pin(pin, check.choice("level", level, [0, 1]));
+    this.#recording.world.module.pin(pin, check.choice("level", level, [0, 1]));
   }
 
   /** Sets the supply in millivolts. Under 1700 the module is off. */
   supply(mv: number): void {
-    this.#recording.bench.module.supply(check.integer("mv", mv, 0, 5500));
+    this.#recording.world.module.supply(check.integer("mv", mv, 0, 5500));
   }
 
   /** Arms a power cut: `after` more flash operations finish, and the next is torn half way. Null disarms it. */
   cut(after: number | null): void {
-    const { flash } = this.#recording.bench.module;
+    const { flash } = this.#recording.world.module;
     flash.cutAfter = after === null ? null : check.integer("after", after, 0, MAX_FLASH_OPERATIONS);
   }
 
   /** After `after` more flash operations, `count` of them fail and change nothing. */
   failFlash(count: number, after = 0): void {
-    this.#recording.bench.module.flash.failures = {
+    this.#recording.world.module.flash.failures = {
       count: check.integer("count", count, 0, MAX_FLASH_OPERATIONS),
       after: check.integer("after", after, 0, MAX_FLASH_OPERATIONS),
     };
   }
 
   stats(): Stats {
-    const { module, line, engine } = this.#recording.bench;
+    const { module, line, engine } = this.#recording.world;
     const { off, wakeup, overrun, baud } = line.lost;
     const rxLost = off + wakeup + overrun;
     return { flashOps: module.flash.operations, rxLost, rxFramingErrors: baud, ...engine.stats?.() };
@@ -121,7 +121,7 @@ export class Simulator {
 
   /** The firmware's state, settings and counts of discarded bytes. Undefined unless it is running. */
   snapshot(): Snapshot | undefined {
-    return this.#recording.bench.module.snapshot();
+    return this.#recording.world.module.snapshot();
   }
 
   /** Cuts the power, and frees the engine and the state directory. */

@@ -1,4 +1,4 @@
-import { UserError } from "../errors.js";
+import { UserError } from "../base/errors.js";
 import type { Engine } from "./engine.js";
 import { createMcsimEngine } from "./mcsim.js";
 import { NodeEngine } from "./node.js";

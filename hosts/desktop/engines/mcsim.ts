@@ -5,8 +5,8 @@ import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
 import { basename, dirname, join } from "node:path";
 import type { Firmware } from "../../../modules/snapshot.js";
-import { firmwareBundle } from "../bundle.js";
-import { messageOf, UserError } from "../errors.js";
+import { firmwareBundle } from "./bundle.js";
+import { messageOf, UserError } from "../base/errors.js";
 import type { Engine, EngineBoard } from "./engine.js";
 import { PipedEngine } from "./piped-engine.js";
 import { PipedProcess } from "./piped-process.js";
@@ -15,7 +15,7 @@ import { PipedProcess } from "./piped-process.js";
 const EXIT_NO_DISPLAY = 1;
 /** From hosts/xs/mcsim/pipe.c. */
 const EXIT_MACHINE_GONE = 70;
-const GUIDE = "See docs/debugging.md.";
+const GUIDE = "See docs/internals/debugging.md.";
 
 interface McsimFiles {
   readonly simulator: string;

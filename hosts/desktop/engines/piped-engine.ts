@@ -3,11 +3,11 @@
 import type { Alarm } from "../../../modules/board.js";
 import type { Firmware } from "../../../modules/snapshot.js";
 import type { BoardCalls, BoardFacts, GuestCalls } from "../../xs/calls.js";
-import { Link } from "../../xs/link.js";
+import { CallPipe } from "../../xs/call-pipe.js";
 import type { Engine, EngineBoard } from "./engine.js";
 import type { PipedProcess } from "./piped-process.js";
 
-type GuestLink = Link<GuestCalls, BoardCalls>;
+type GuestPipe = CallPipe<GuestCalls, BoardCalls>;
 
 /** At most one for each class of engine. */
 let spares: Map<unknown, PipedProcess> | undefined;
@@ -19,13 +19,13 @@ export function reuseProcesses(): void {
 
 /** Keeps one process through restarts of the module, and starts another when it has died. */
 export abstract class PipedEngine implements Engine {
-  #guest: { readonly process: PipedProcess; readonly link: GuestLink } | undefined;
+  #guest: { readonly process: PipedProcess; readonly pipe: GuestPipe } | undefined;
 
   protected abstract launch(): PipedProcess;
 
-  /** The link to the process, if there is a live one. */
-  protected get link(): GuestLink | undefined {
-    return this.#guest?.process.alive ? this.#guest.link : undefined;
+  /** The pipe to the process, if there is a live one. */
+  protected get pipe(): GuestPipe | undefined {
+    return this.#guest?.process.alive ? this.#guest.pipe : undefined;
   }
 
   /** Starts the process now, so that a failure to is not taken for a crash of the firmware. */
@@ -35,10 +35,10 @@ export abstract class PipedEngine implements Engine {
   }
 
   start(bundle: string, board: EngineBoard): Firmware {
-    const link = this.link ?? this.#connect();
-    link.offer(boardCalls(board, link));
-    link.ask("firmware", "start", factsOf(board), bundle);
-    return { snapshot: () => link.ask("firmware", "snapshot") };
+    const pipe = this.pipe ?? this.#connect();
+    pipe.offer(boardCalls(board, pipe));
+    pipe.ask("firmware", "start", factsOf(board), bundle);
+    return { snapshot: () => pipe.ask("firmware", "snapshot") };
   }
 
   /** The firmware runs only when it is called, and the next `start` replaces it. */
@@ -51,11 +51,11 @@ export abstract class PipedEngine implements Engine {
     else process?.close();
   }
 
-  #connect(): GuestLink {
+  #connect(): GuestPipe {
     const process = spares?.get(this.constructor) ?? this.launch();
     spares?.delete(this.constructor);
-    this.#guest = { process, link: new Link(process) };
-    return this.#guest.link;
+    this.#guest = { process, pipe: new CallPipe(process) };
+    return this.#guest.pipe;
   }
 }
 
@@ -63,32 +63,32 @@ function factsOf({ target, firmwareVersion, radio, flash, power }: EngineBoard):
   return { target, firmwareVersion, address: radio.address, layout: flash.layout, wokeFromStop: power.wokeFromStop };
 }
 
-function boardCalls({ clock, uart, radio, pins, flash, power, crypto }: EngineBoard, link: GuestLink): BoardCalls {
+function boardCalls({ clock, uart, radio, pins, flash, power, crypto }: EngineBoard, pipe: GuestPipe): BoardCalls {
   const alarms: Alarm[] = [];
   const callBack = (callback: number) => (succeeded?: boolean) =>
-    link.ask("callbacks", "call", callback, succeeded ?? true);
+    pipe.ask("callbacks", "call", callback, succeeded ?? true);
 
   const events: BoardCalls["events"] = {
     listenToUart: () =>
       uart.listen({
-        received: (_length, endsBurst) => link.ask("uart", "received", uart.offered(), endsBurst),
-        dropped: (...args) => link.ask("uart", "dropped", ...args),
-        fenceReached: () => link.ask("uart", "fenceReached"),
+        received: (_length, endsBurst) => pipe.ask("uart", "received", uart.offered(), endsBurst),
+        dropped: (...args) => pipe.ask("uart", "dropped", ...args),
+        fenceReached: () => pipe.ask("uart", "fenceReached"),
       }),
     startRadio: (services) =>
       radio.start(services, {
-        connected: (...args) => link.ask("radio", "connected", ...args),
-        parametersChanged: (...args) => link.ask("radio", "parametersChanged", ...args),
-        mtuChanged: (mtu) => link.ask("radio", "mtuChanged", mtu),
-        disconnected: () => link.ask("radio", "disconnected"),
-        subscribed: (...args) => link.ask("radio", "subscribed", ...args),
+        connected: (...args) => pipe.ask("radio", "connected", ...args),
+        parametersChanged: (...args) => pipe.ask("radio", "parametersChanged", ...args),
+        mtuChanged: (mtu) => pipe.ask("radio", "mtuChanged", mtu),
+        disconnected: () => pipe.ask("radio", "disconnected"),
+        subscribed: (...args) => pipe.ask("radio", "subscribed", ...args),
         written: (id, bytes, length, acknowledged) =>
-          link.ask("radio", "written", id, bytes.subarray(0, length), length, acknowledged),
-        read: (id) => link.ask("radio", "read", id),
-        ready: () => link.ask("radio", "ready"),
+          pipe.ask("radio", "written", id, bytes.subarray(0, length), length, acknowledged),
+        read: (id) => pipe.ask("radio", "read", id),
+        ready: () => pipe.ask("radio", "ready"),
       }),
     createAlarm(alarm) {
-      alarms[alarm] = clock.createAlarm(() => link.ask("callbacks", "ring", alarm));
+      alarms[alarm] = clock.createAlarm(() => pipe.ask("callbacks", "ring", alarm));
     },
     setAlarm: (alarm, ms) => alarms[alarm].set(ms),
     cancelAlarm: (alarm) => alarms[alarm].cancel(),

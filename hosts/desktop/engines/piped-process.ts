@@ -4,8 +4,8 @@ import { spawn, spawnSync, type ChildProcess } from "node:child_process";
 import { closeSync, constants, mkdtempSync, openSync, readSync, rmSync, writeSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import type { Port } from "../../xs/link.js";
-import { UserError } from "../errors.js";
+import type { Port } from "../../xs/call-pipe.js";
+import { UserError } from "../base/errors.js";
 
 export interface ProcessOptions {
   readonly command: readonly string[];

@@ -1,6 +1,6 @@
 // The firmware's bundle on XS, in xsnap's worker.
 
-import { xsnapScript } from "../bundle.js";
+import { xsnapScript } from "./bundle.js";
 import { FirmwareHang, type Engine } from "./engine.js";
 import { PipedEngine } from "./piped-engine.js";
 import { PipedProcess } from "./piped-process.js";
@@ -33,7 +33,7 @@ class XsEngine extends PipedEngine {
 
   #collectSteps(): void {
     try {
-      this.#steps += this.link?.ask("firmware", "takeSteps") ?? 0;
+      this.#steps += this.pipe?.ask("firmware", "takeSteps") ?? 0;
     } catch {
       // The worker has died, which the next call into the firmware reports.
     }

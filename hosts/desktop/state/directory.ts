@@ -1,8 +1,8 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { FLASH_PAGE_BYTES } from "../../../modules/board.js";
-import { messageOf, UserError } from "../errors.js";
-import type { FlashStore } from "../hardware/flash.js";
+import { messageOf, UserError } from "../base/errors.js";
+import type { FlashStore } from "../chip/flash.js";
 import { lockDirectory } from "./lock.js";
 
 const FORMAT_FILE = "hf-bl100-state";

@@ -1,4 +1,4 @@
-// The flash map. An installer in the field never changes, so neither may these. See docs/update-format.md.
+// The flash map. An installer in the field never changes, so neither may these. See docs/internals/update-format.md.
 #pragma once
 
 #define PAGE_BYTES 0x1000u

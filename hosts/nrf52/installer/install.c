@@ -2,7 +2,7 @@
 //
 // The payload lies one page into the staging area. For each page in turn, the old page is saved in the staging
 // page that has just become free, and the new page takes its place. No step changes its own source, so one that
-// was cut off is simply done again. docs/update-format.md has the states; hosts/desktop/update/installer.ts is
+// was cut off is simply done again. docs/internals/update-format.md has the states; hosts/desktop/boot/installer.ts is
 // this file's twin.
 #include "install.h"
 

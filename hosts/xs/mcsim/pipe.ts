@@ -1,6 +1,6 @@
 // The bindings of pipe.c.
 
-import type { Port } from "../link.js";
+import type { Port } from "../call-pipe.js";
 
 /** XS's compiler replaces this call with the C function of that name. */
 declare function native<Signature extends (...args: never[]) => unknown>(name: string): Signature;

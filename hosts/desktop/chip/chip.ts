@@ -1,0 +1,113 @@
+import type { Flash, Power } from "../../../modules/board.js";
+import type { Firmware } from "../../../modules/snapshot.js";
+import type { Air } from "../radio/air.js";
+import { VirtualRadio } from "../radio/radio.js";
+import { boot, type BootResult } from "../boot/boot.js";
+import type { Engine } from "../engines/engine.js";
+import type { VirtualClock } from "../base/clock.js";
+import { Cpu } from "../engines/cpu.js";
+import type { InputPin, Observers } from "../base/events.js";
+import type { FlashMemory } from "./flash.js";
+import type { HostLine } from "./host-line.js";
+import type { Wires } from "./pins.js";
+import { VirtualUart } from "./uart.js";
+
+/** From a reset until code runs. */
+const BOOT_US = 10_000;
+
+/** All that outlives a reset. */
+export interface Surroundings {
+  readonly clock: VirtualClock;
+  readonly observers: Observers;
+  readonly wires: Wires;
+  readonly line: HostLine;
+  readonly air: Air;
+  readonly engine: Engine;
+  /** The firmware that the module came with. */
+  readonly bundle: string;
+  readonly publicKey: string | undefined;
+}
+
+/** The chip from one reset to the next: its peripherals, and the firmware on them. */
+export class Chip {
+  readonly cpu: Cpu;
+  readonly uart: VirtualUart;
+  firmware: Firmware | undefined;
+  readonly #radio: VirtualRadio;
+  readonly #flash: Flash;
+  #manufactureFell: (() => void) | undefined;
+
+  constructor(
+    private readonly around: Surroundings,
+    private readonly memory: FlashMemory,
+    private readonly power: Power,
+    private readonly watchdogReset: () => void,
+  ) {
+    this.cpu = new Cpu(around.clock, around.observers);
+    this.uart = new VirtualUart(this.cpu, around.line, around.wires);
+    this.#radio = new VirtualRadio(this.cpu, around.air, () => memory.erasing);
+    this.#flash = memory.controller(this.cpu);
+    this.cpu.timers.timer(() => this.cpu.post(() => this.#boot())).after(BOOT_US);
+  }
+
+  inputChanged(name: InputPin): void {
+    if (name === "WAKEUP") this.uart.receiver.wakeupChanged();
+    else if (name === "CTS") this.uart.transmitter.settle();
+    else this.#checkManufacture();
+  }
+
+  /** Stops everything where it is. */
+  halt(): void {
+    const { line, wires, engine } = this.around;
+    line.settle();
+    line.receiver = undefined;
+    line.setRts(false);
+    this.uart.transmitter.settle();
+    wires.release("BCTS");
+    wires.release("RTS");
+    this.memory.interrupt();
+    this.#radio.halt();
+    this.cpu.timers.cancel();
+    engine.stop();
+  }
+
+  #boot(): void {
+    const { bundle, publicKey } = this.around;
+    const steps = boot({ flash: this.#flash, bundle, publicKey });
+    const proceed = (succeeded: boolean): void => {
+      const step = steps.next(succeeded);
+      if (step.done) this.#start(step.value);
+      else this.memory.start(this.cpu, step.value, proceed);
+    };
+    proceed(true);
+  }
+
+  #start({ bundle, crypto, firmwareVersion, trial, warning }: BootResult): void {
+    if (warning) this.around.observers.emit({ t: this.around.clock.now, e: "warning", message: warning });
+    if (trial) this.cpu.timers.timer(() => trial.passed() || this.watchdogReset()).after(trial.us);
+    this.firmware = this.around.engine.start(bundle, {
+      target: "sim",
+      firmwareVersion,
+      clock: this.cpu,
+      uart: this.uart,
+      radio: this.#radio,
+      pins: {
+        manufacture: () => this.around.wires.inputs.MANUFACTURE === 1,
+        watchManufacture: (fell) => {
+          this.#manufactureFell = fell;
+          this.#checkManufacture();
+        },
+      },
+      flash: this.#flash,
+      power: this.power,
+      crypto,
+    });
+    this.cpu.starting = false;
+  }
+
+  #checkManufacture(): void {
+    if (!this.#manufactureFell || this.around.wires.inputs.MANUFACTURE) return;
+    this.cpu.post(this.#manufactureFell);
+    this.#manufactureFell = undefined;
+  }
+}

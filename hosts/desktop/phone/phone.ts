@@ -1,0 +1,177 @@
+import { MAX_WRITE_BYTES, type Property } from "../../../modules/board.js";
+import { UserError } from "../base/errors.js";
+import type { Air } from "../radio/air.js";
+import { AttClient } from "./att-client.js";
+import type { PlacedCharacteristic } from "../radio/attributes.js";
+import { DEFAULT_DATA_LENGTH } from "../radio/lane.js";
+import type { Central, Link } from "../radio/air-link.js";
+import { Att, ATT_HEADER_BYTES, Channel, DEFAULT_MTU, readU16, signal, Signal } from "../radio/pdu.js";
+
+const MAX_QUEUED_OPERATIONS = 100_000;
+
+/** What the phone offers when it connects. */
+export interface Offer {
+  readonly intervalUs: number;
+  readonly timeoutUs: number;
+  readonly mtu: number;
+  readonly dataLength: number;
+  readonly phy: 1 | 2;
+  readonly packetsPerEvent: number;
+  /** Whether it grants the connection parameters that the module asks for. */
+  readonly acceptParams: boolean;
+}
+
+export const DEFAULT_OFFER: Offer = {
+  intervalUs: 20_000,
+  timeoutUs: 4_000_000,
+  mtu: DEFAULT_MTU,
+  dataLength: DEFAULT_DATA_LENGTH,
+  phy: 1,
+  packetsPerEvent: 6,
+  acceptParams: true,
+};
+
+export interface GattService {
+  uuid: string;
+  characteristics: { uuid: string; properties: Property[] }[];
+}
+
+/** The simulator's own central. It knows the module's table without discovery, as from a cache. */
+export class VirtualPhone implements Central {
+  #offer = DEFAULT_OFFER;
+  #session: { link: Link; client: AttClient } | undefined;
+  #reported = "";
+
+  constructor(private readonly air: Air) {}
+
+  get state(): "idle" | "connecting" | "connected" | "disconnecting" {
+    if (this.#session) return this.#session.link.leaving.phone ? "disconnecting" : "connected";
+    return this.air.connecting === this ? "connecting" : "idle";
+  }
+
+  get mtu(): number {
+    return this.#session?.client.mtu ?? DEFAULT_MTU;
+  }
+
+  /** Operations that have not reached the module. */
+  get queued(): number {
+    return this.#session?.client.queued ?? 0;
+  }
+
+  connect(offer: Offer): void {
+    if (offer.timeoutUs <= 2 * offer.intervalUs) throw new UserError("timeoutUs must be more than twice intervalUs");
+    if (!this.air.link && !this.air.scan()?.connectable) throw new UserError("the module is not advertising");
+    this.air.connect(this, { ...offer, latency: 0 });
+    this.#offer = offer;
+  }
+
+  disconnect(): void {
+    if (this.state === "connecting") this.air.cancelConnect();
+    else this.#linked().link.hangUp();
+  }
+
+  services(): GattService[] {
+    return this.#linked().link.peripheral.table.services.map(({ uuid, characteristics }) => ({
+      uuid,
+      characteristics: characteristics.map(({ uuid, properties }) => ({ uuid, properties: [...properties] })),
+    }));
+  }
+
+  subscribe(uuid: string, on: boolean): void {
+    const { client, handle, properties } = this.#reach(uuid);
+    if (!properties.includes("notify")) throw new UserError(`${uuid} does not notify`);
+    client.write(handle + 1, Uint8Array.of(on ? 1 : 0, 0), (status) => this.#written(uuid, status));
+  }
+
+  /** Keeps `value`, without a copy. */
+  write(uuid: string, value: Uint8Array, response: boolean): void {
+    const { client, handle, properties } = this.#reach(uuid);
+    const longest = response ? MAX_WRITE_BYTES : client.mtu - ATT_HEADER_BYTES;
+    if (value.length > longest) throw new UserError(`this write can hold at most ${longest} bytes`);
+    if (response) return client.write(handle, value, (status) => this.#written(uuid, status));
+    if (!properties.includes("writeWithoutResponse")) throw new UserError(`${uuid} takes no write without response`);
+    client.command(handle, value);
+  }
+
+  /** Any number of bytes, as writes without response. */
+  stream(uuid: string, bytes: Uint8Array): void {
+    const size = this.mtu - ATT_HEADER_BYTES;
+    this.#reach(uuid, Math.ceil(bytes.length / size));
+    for (let at = 0; at < bytes.length; at += size) this.write(uuid, bytes.subarray(at, at + size), false);
+  }
+
+  read(uuid: string): void {
+    const { client, handle } = this.#reach(uuid);
+    client.read(handle, (status, bytes) => {
+      this.air.observers.emit({ t: this.air.clock.now, e: "read", uuid, status, bytes });
+    });
+  }
+
+  // What the link tells it.
+
+  connected(link: Link): void {
+    const { mtu, dataLength, phy } = this.#offer;
+    const client = new AttClient(link);
+    this.#session = { link, client };
+    this.#reported = "";
+    this.changed();
+    const updatePhy = (): void => void (phy === 2 && link.updatePhy(phy));
+    if (dataLength > DEFAULT_DATA_LENGTH) link.updateDataLength(dataLength, updatePhy);
+    else updatePhy();
+    if (mtu > DEFAULT_MTU) client.exchangeMtu(mtu, () => this.changed());
+  }
+
+  received(channel: number, pdu: Uint8Array): void {
+    if (!this.#session) return;
+    const { link, client } = this.#session;
+    if (channel === Channel.signalling) this.#parametersRequested(link, pdu);
+    else if (pdu[0] !== Att.notification) client.receive(pdu);
+    else {
+      const uuid = link.peripheral.table.at(readU16(pdu, 1))?.type ?? "";
+      const bytes = pdu.slice(ATT_HEADER_BYTES);
+      this.air.observers.emit({ t: this.air.clock.now, e: "notify", uuid, bytes, event: link.event });
+    }
+  }
+
+  changed(): void {
+    if (!this.#session) return;
+    const { events, peripheral } = this.#session.link;
+    const { intervalUs, dataLength, phy } = events;
+    const summary = { intervalUs, mtu: this.mtu, dataLength, phy, txPower: peripheral.txPower };
+    const [before, now] = [this.#reported, JSON.stringify(summary)];
+    this.#reported = now;
+    if (before && before !== now) this.air.observers.emit({ t: this.air.clock.now, e: "link", ...summary });
+  }
+
+  disconnected(): void {
+    this.#session = undefined;
+  }
+
+  #parametersRequested(link: Link, pdu: Uint8Array): void {
+    const [min, max, latency, timeout] = [4, 6, 8, 10].map((at) => readU16(pdu, at));
+    const [minUs, maxUs, timeoutUs] = [min * 1250, max * 1250, timeout * 10_000];
+    const accepted = this.#offer.acceptParams;
+    this.air.observers.emit({ t: this.air.clock.now, e: "params", minUs, maxUs, latency, timeoutUs, accepted });
+    link.sendToModule(Channel.signalling, signal(Signal.parametersResponse, pdu[1], accepted ? 0 : 1), { later: true });
+    if (accepted) link.updateTiming({ intervalUs: minUs, latency, timeoutUs });
+  }
+
+  #written(uuid: string, status: number): void {
+    this.air.observers.emit({ t: this.air.clock.now, e: "written", uuid, status });
+  }
+
+  #linked(): { link: Link; client: AttClient } {
+    if (!this.#session || this.state !== "connected") throw new UserError("the phone is not connected");
+    return this.#session;
+  }
+
+  #reach(uuid: string, operations = 1): PlacedCharacteristic & { client: AttClient } {
+    const { link, client } = this.#linked();
+    const characteristic = link.peripheral.table.find(uuid);
+    if (!characteristic) throw new UserError(`the module has no characteristic ${uuid}`);
+    if (client.queued + operations > MAX_QUEUED_OPERATIONS) {
+      throw new UserError(`the phone queues at most ${MAX_QUEUED_OPERATIONS} operations: let time run first`);
+    }
+    return { ...characteristic, client };
+  }
+}

@@ -1,0 +1,155 @@
+import { TimerGroup, type Timer, type VirtualClock } from "../base/clock.js";
+import { DEFAULT_DATA_LENGTH, Lane, type Parcel } from "./lane.js";
+
+const FIRST_EVENT_US = 2500;
+const PACKET_GAP_US = 150;
+/** An event ends at least this long before the next. */
+const EVENT_MARGIN_US = 300;
+
+export interface Conditions {
+  /** Whether no packet gets through now. */
+  stalled(): boolean;
+  /** Whether the module's radio sits this event out, which never costs the link. */
+  paused(): boolean;
+  /** Whether the module takes another frame. */
+  accepting(): boolean;
+  phoneAccepting(): boolean;
+  /** 0 for no limit. */
+  notificationsPerEvent(): number;
+  eventEnded(): void;
+  timedOut(): void;
+}
+
+/** The timing of a link: its events, their exchanges, and supervision. An idle link sets no timer. */
+export class ConnectionEvents {
+  readonly toPhone = new Lane();
+  readonly toModule = new Lane();
+  latency = 0;
+  dataLength = DEFAULT_DATA_LENGTH;
+  phy: 1 | 2 = 1;
+  /** The number of the event under way, or of the last. */
+  #event = -1;
+  /** The start of the event under way, or of the next. */
+  #anchor: number;
+  #heard: number;
+  #idle = false;
+  #exchanges = 0;
+  #notifications = 0;
+  #down: Parcel | undefined;
+  #up: Parcel | undefined;
+  #downBytes = 0;
+  #upBytes = 0;
+  #instants: { event: number; action: () => void }[] = [];
+  readonly #timers: TimerGroup;
+  readonly #begin: Timer;
+  readonly #next: Timer;
+  readonly #crossed: Timer;
+  readonly #supervision: Timer;
+
+  constructor(
+    private readonly clock: VirtualClock,
+    private readonly conditions: Conditions,
+    public intervalUs: number,
+    public timeoutUs: number,
+    private readonly packetsPerEvent: number,
+  ) {
+    this.#timers = new TimerGroup(clock);
+    this.#begin = this.#timers.timer(() => this.#beginEvent());
+    this.#next = this.#timers.timer(() => this.#beginExchange());
+    this.#crossed = this.#timers.timer(() => this.#endExchange());
+    this.#supervision = this.#timers.timer(() => conditions.timedOut());
+    this.#heard = clock.now;
+    this.#anchor = clock.now + FIRST_EVENT_US;
+    this.#begin.at(this.#anchor);
+  }
+
+  /** Returns the number of the event under way, or of the last. Called before anything that ends an idle spell. */
+  wake(): number {
+    if (!this.#idle) return this.#event;
+    this.#idle = false;
+    const passed = Math.floor((this.clock.now - this.#anchor) / this.intervalUs) + 1;
+    if (passed > 0) {
+      this.#event += passed;
+      this.#anchor += passed * this.intervalUs;
+      this.#heard = this.#anchor - this.intervalUs;
+    }
+    this.#begin.at(this.#anchor);
+    return this.#event;
+  }
+
+  /** Acts at the start of an event, `events` from now. */
+  after(events: number, action: () => void): void {
+    this.#instants.push({ event: this.wake() + events, action });
+  }
+
+  stop(): void {
+    this.#idle = false;
+    this.#timers.cancel();
+    this.toPhone.clear();
+    this.toModule.clear();
+  }
+
+  #beginEvent(): void {
+    this.#event++;
+    this.#exchanges = this.#notifications = 0;
+    // Set first, so that an action that ends the link cancels it.
+    this.#next.after(0);
+    if (!this.#instants.length) return;
+    const due = this.#instants.filter(({ event }) => event <= this.#event);
+    this.#instants = this.#instants.filter(({ event }) => event > this.#event);
+    for (const { action } of due) action();
+  }
+
+  readonly #mayGoDown = (): boolean => this.conditions.accepting();
+
+  readonly #mayGoUp = ({ notification }: Parcel): boolean =>
+    this.conditions.phoneAccepting() &&
+    (!notification || this.#notifications < (this.conditions.notificationsPerEvent() || Infinity));
+
+  #beginExchange(): void {
+    const { now } = this.clock;
+    if (this.#exchanges === this.packetsPerEvent) return this.#endEvent();
+    if (this.conditions.stalled()) {
+      this.#supervision.at(this.#heard + this.timeoutUs);
+      return this.#endEvent();
+    }
+    if (this.conditions.paused()) {
+      this.#hear();
+      return this.#endEvent();
+    }
+    this.#down = this.toModule.next(this.#event, this.#mayGoDown);
+    this.#up = this.toPhone.next(this.#event, this.#mayGoUp);
+    this.#downBytes = Math.min(this.#down?.size ?? 0, this.dataLength);
+    this.#upBytes = Math.min(this.#up?.size ?? 0, this.dataLength);
+    const end = now + this.#airUs(this.#downBytes) + PACKET_GAP_US + this.#airUs(this.#upBytes);
+    const fits = end + PACKET_GAP_US <= this.#anchor + this.intervalUs - EVENT_MARGIN_US;
+    if (this.#exchanges && !(fits && (this.#down || this.#up))) return this.#endEvent();
+    this.#crossed.at(end);
+  }
+
+  #endExchange(): void {
+    this.#hear();
+    this.#exchanges++;
+    this.#next.after(PACKET_GAP_US);
+    this.toModule.advance(this.#down, this.#downBytes);
+    if (this.toPhone.advance(this.#up, this.#upBytes) && this.#up?.notification) this.#notifications++;
+  }
+
+  #endEvent(): void {
+    this.#anchor += this.intervalUs;
+    this.#idle = this.toPhone.empty && this.toModule.empty && !this.#instants.length;
+    this.#idle &&= this.#supervision.time === Infinity && !this.conditions.stalled();
+    if (!this.#idle) this.#begin.at(this.#anchor);
+    this.conditions.eventEnded();
+  }
+
+  #hear(): void {
+    this.#heard = this.clock.now;
+    this.#supervision.cancel();
+  }
+
+  /** Preamble, access address, header, payload and CRC. */
+  #airUs(payload: number): number {
+    return this.phy === 1 ? (payload + 10) * 8 : (payload + 11) * 4;
+  }
+}

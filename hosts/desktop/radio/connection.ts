@@ -1,0 +1,160 @@
+import type { ConnectionParameters, LinkLimits, RadioListener } from "../../../modules/board.js";
+import type { Cpu } from "../engines/cpu.js";
+import { copyWrapping, fitsRing } from "../base/ring.js";
+import { AttServer } from "./att-server.js";
+import type { AttributeTable } from "./attributes.js";
+import { DEFAULT_DATA_LENGTH } from "./lane.js";
+import type { Link, LinkTiming, Peripheral } from "./air-link.js";
+import { Att, ATT_HEADER_BYTES, Channel, DEFAULT_MTU, readU16, signal, Signal, u16 } from "./pdu.js";
+
+/** The notifications that the radio holds, unless fewer may go in one event. */
+const NOTIFICATION_QUEUE = 16;
+/** With this many frames waiting for the CPU, the radio takes no more. */
+const UNSERVED_FRAMES = 6;
+const PAIRING_REQUEST = 0x01;
+const PAIRING_NOT_SUPPORTED = [0x05, 0x05];
+/** Signalling codes that answer something, and so get no answer. */
+const SIGNAL_RESPONSES: readonly number[] = [Signal.reject, 0x07, Signal.parametersResponse, 0x15, 0x18, 0x1a];
+
+export interface ConnectionHost {
+  readonly cpu: Cpu;
+  readonly table: AttributeTable;
+  readonly listener: RadioListener;
+  paused(): boolean;
+  /** Called just before the firmware learns of the link, and just after it has learnt of its end. */
+  present(connection: Connection | undefined): void;
+}
+
+/** The module's end of one link. It hears the link at once, and tells the firmware when the CPU is free. */
+export class Connection implements Peripheral {
+  readonly link: Link;
+  readonly table: AttributeTable;
+  limits: LinkLimits = { mtu: DEFAULT_MTU, dataLength: DEFAULT_DATA_LENGTH, phy: 1, notificationsPerEvent: 0 };
+  ended = false;
+  #server: AttServer | undefined;
+  #unserved = 0;
+  #queued = 0;
+  readonly #unsent: number[] = [];
+  /** Whether the firmware waits for notifications to leave, and whether one has. */
+  #wait: "none" | "waiting" | "over" = "none";
+  #signalIdentifier = 0;
+
+  constructor(
+    private readonly host: ConnectionHost,
+    public txPower: number,
+    join: (peripheral: Peripheral) => Link,
+  ) {
+    const { cpu, table, listener } = host;
+    this.table = table;
+    this.link = join(this);
+    cpu.post(() => {
+      host.present(this);
+      this.limits = listener.connected(...inUnits(this.link.events));
+      this.#server = new AttServer(table, listener, this.limits.mtu, (pdu) => this.#reply(Channel.att, pdu));
+    });
+  }
+
+  get accepting(): boolean {
+    return this.#unserved < UNSERVED_FRAMES;
+  }
+
+  get paused(): boolean {
+    return this.host.paused();
+  }
+
+  received(channel: number, pdu: Uint8Array): void {
+    this.#unserved++;
+    this.host.cpu.post(() => {
+      this.#unserved--;
+      if (channel === Channel.att) this.#server?.receive(pdu);
+      else if (channel === Channel.signalling) this.#signalled(pdu);
+      else if (channel === Channel.security && pdu[0] === PAIRING_REQUEST) {
+        this.#reply(channel, Uint8Array.from(PAIRING_NOT_SUPPORTED));
+      }
+    });
+  }
+
+  timingChanged(timing: LinkTiming): void {
+    this.host.cpu.post(() => this.host.listener.parametersChanged(...inUnits(timing)));
+  }
+
+  eventEnded(): void {
+    if (this.#wait !== "over") return;
+    this.#wait = "none";
+    this.host.cpu.post(() => this.host.listener.ready());
+  }
+
+  disconnected(): void {
+    this.ended = true;
+    this.host.cpu.post(() => {
+      this.host.listener.disconnected();
+      this.host.present(undefined);
+    });
+  }
+
+  requestParameters({ minInterval, maxInterval, latency, timeout }: ConnectionParameters): void {
+    this.#signalIdentifier = (this.#signalIdentifier % 0xff) + 1;
+    const pdu = signal(Signal.parametersRequest, this.#signalIdentifier, minInterval, maxInterval, latency, timeout);
+    this.link.sendToPhone(Channel.signalling, pdu);
+  }
+
+  notify(id: number, ring: Uint8Array, start: number, length: number): boolean {
+    const objection = this.#objectionTo(id, ring, start, length);
+    if (objection) this.host.cpu.breach(objection);
+    if (objection || this.ended || this.link.leaving.module || !this.#server?.subscribed.has(id)) return false;
+    if (this.#queued >= (this.limits.notificationsPerEvent || NOTIFICATION_QUEUE)) return this.#notYet();
+
+    const pdu = new Uint8Array(ATT_HEADER_BYTES + length);
+    pdu[0] = Att.notification;
+    [pdu[1], pdu[2]] = u16(this.table.byId[id].handle);
+    copyWrapping(ring, start, pdu, ATT_HEADER_BYTES, length);
+    this.#queued++;
+    this.#unsent[id] = this.unsent(id) + length;
+    this.link.sendToPhone(Channel.att, pdu, { delivered: () => this.#delivered(id, length) });
+    return true;
+  }
+
+  drained(): boolean {
+    return this.#queued === 0 || this.#notYet();
+  }
+
+  unsent(id: number): number {
+    return this.#unsent[id] ?? 0;
+  }
+
+  #objectionTo(id: number, ring: Uint8Array, start: number, length: number): string | undefined {
+    if (!this.table.byId[id]?.properties.includes("notify")) return "radio.notify named no notifying characteristic";
+    if (!fitsRing(ring, start, length)) return "radio.notify was given a range outside its array";
+    if (length > (this.#server?.mtu ?? DEFAULT_MTU) - ATT_HEADER_BYTES) return "a notification did not fit the MTU";
+    return undefined;
+  }
+
+  #notYet(): false {
+    if (this.#wait === "none") this.#wait = "waiting";
+    return false;
+  }
+
+  #delivered(id: number, length: number): void {
+    this.#queued--;
+    this.#unsent[id] -= length;
+    if (this.#wait === "waiting") this.#wait = "over";
+    // Otherwise the firmware is told once, when the event ends.
+    if (!this.#queued) this.eventEnded();
+  }
+
+  #reply(channel: number, pdu: Uint8Array): void {
+    this.link.sendToPhone(channel, pdu, { later: true });
+  }
+
+  #signalled(pdu: Uint8Array): void {
+    if (pdu.length < 4) return;
+    const [code, identifier] = pdu;
+    const refused = code === Signal.reject || (code === Signal.parametersResponse && readU16(pdu, 4) !== 0);
+    if (refused) this.host.listener.parametersChanged(...inUnits(this.link.events));
+    else if (!SIGNAL_RESPONSES.includes(code)) this.#reply(Channel.signalling, signal(Signal.reject, identifier, 0));
+  }
+}
+
+function inUnits({ intervalUs, latency, timeoutUs }: LinkTiming): [number, number, number] {
+  return [intervalUs / 1250, latency, timeoutUs / 10_000];
+}

@@ -1,0 +1,37 @@
+// Builds dist/: the command, the API with its declarations, the firmware's bundle and the panel's page.
+
+import { execFileSync } from "node:child_process";
+import { rmSync, writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { join, resolve } from "node:path";
+import { parseArgs } from "node:util";
+import { build } from "esbuild";
+import { script, SCRIPTS } from "../hosts/desktop/engines/bundle.js";
+import { ASSETS } from "../tools/simulator/panel/assets.js";
+
+const root = resolve(import.meta.dirname, "..");
+const { values } = parseArgs({ options: { out: { type: "string" }, "no-types": { type: "boolean" } } });
+const dist = values.out ? join(resolve(values.out), "dist") : join(root, "dist");
+
+rmSync(dist, { recursive: true, force: true });
+
+// All chunks lie in one folder, so that each finds the scripts beside itself.
+await build({
+  absWorkingDir: root,
+  entryPoints: { cli: "tools/cli/main.ts", index: "hosts/desktop/index.ts" },
+  outdir: dist,
+  bundle: true,
+  splitting: true,
+  packages: "external",
+  platform: "node",
+  format: "esm",
+  target: "node20",
+});
+for (const name of Object.keys(SCRIPTS)) writeFileSync(join(dist, name), script(name));
+for (const [name, { make }] of Object.entries(ASSETS)) writeFileSync(join(dist, name), make());
+
+if (!values["no-types"]) {
+  const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc");
+  const flags = ["-p", join(root, "scripts/build.tsconfig.json"), "--outDir", join(dist, "types")];
+  execFileSync(process.execPath, [tsc, ...flags], { stdio: "inherit" });
+}

@@ -1,0 +1,117 @@
+import assert from "node:assert/strict";
+import { execFile } from "node:child_process";
+import { writeFileSync } from "node:fs";
+import { Writable } from "node:stream";
+import { setTimeout as sleep } from "node:timers/promises";
+import { transformSync } from "esbuild";
+import { firmwareBundle } from "../../../../hosts/desktop/engines/bundle.js";
+import { serveHci } from "../../../../tools/simulator/hci/serve.js";
+import { Session } from "../../../../tools/simulator/session/session.js";
+import { formatCyacd } from "../../../../tools/images/cyacd.js";
+import { signImage, toCyacd } from "../../../../tools/images/image.js";
+import { encodeSimPayload } from "../../../../hosts/desktop/boot/sim-payload.js";
+import { CLI } from "../../../support/world.js";
+import { keyPair } from "../../../support/images.js";
+
+const PATIENCE_MS = 60_000;
+const owner = keyPair();
+
+export const hex = (text) => Buffer.from(text.replaceAll(" ", ""), "hex");
+
+/** Waits in real time until `look` gives something, and returns that. */
+export async function until(look) {
+  for (const start = Date.now(); ; await sleep(5)) {
+    const found = look();
+    if (found) return found;
+    assert.ok(Date.now() - start < PATIENCE_MS, `never true: ${look}`);
+  }
+}
+
+/** An update to version 77.7. By default it is the real firmware, signed by the simulator's owner. */
+export function updateFile({ bundle, key = owner.key, target = "sim" } = {}) {
+  const version = { major: 77, minor: 7 };
+  const payload = encodeSimPayload(bundle ?? transformSync(firmwareBundle(), { minify: true }).code, version);
+  return toCyacd(signImage({ target, version, payload }, key));
+}
+
+export function saveUpdate(file, options) {
+  writeFileSync(file, formatCyacd(updateFile(options)));
+  return file;
+}
+
+/** Runs `hf-bl100` to its end. */
+export function runCli(args, { nodeFlags = [], ...options } = {}) {
+  const command = [...nodeFlags, ...CLI, ...args];
+  return new Promise((resolve) => {
+    execFile(process.execPath, command, { timeout: 2 * PATIENCE_MS, ...options }, (error, stdout, stderr) => {
+      resolve({ status: error ? error.code : 0, stdout, stderr });
+    });
+  });
+}
+
+/** A simulator in real time in this process, so that a test can be its host and see inside it. */
+export class LiveModule {
+  console = "";
+  events = [];
+  #uart = [];
+  #cleanUp;
+
+  /** `open` starts the end under test. */
+  static async start(open = (session) => serveHci(session, "0")) {
+    const live = new LiveModule();
+    await live.#start(open);
+    return live;
+  }
+
+  async #start(open) {
+    const write = (text, _, done) => {
+      this.console += text;
+      done();
+    };
+    this.session = new Session({ publicKey: owner.publicKey }, new Writable({ write }));
+    const { world, pacer } = this.session;
+    this.world = world;
+    this.#cleanUp = await open(this.session);
+    this.port = Number(/HCI +127\.0\.0\.1:(\d+)/.exec(this.console)?.[1]);
+    world.observers.add((event) => (event.e === "uart" ? this.#uart.push(event.bytes) : this.events.push(event)));
+    pacer.add(() => this.#hurry());
+    world.module.power(true);
+    pacer.start();
+    await this.expect("AT:CNN-1\r\n");
+  }
+
+  /** Time runs ahead where no deadline of the module's depends on the other side. */
+  #hurry() {
+    const { air, clock, module } = this.world;
+    if (!air.link || module.snapshot()?.otaMode) this.world.runTo(clock.now + 10_000);
+    return 1;
+  }
+
+  send(bytes) {
+    this.session.pacer.act(() => this.world.line.send(Buffer.from(bytes), 115200, false));
+  }
+
+  /** Waits for these bytes on the UART, and takes all up to their end. */
+  async expect(bytes) {
+    await until(() => Buffer.concat(this.#uart).includes(bytes));
+    const all = Buffer.concat(this.#uart);
+    this.#uart = [all.subarray(all.indexOf(bytes) + Buffer.byteLength(bytes))];
+  }
+
+  async configure(...lines) {
+    for (const line of lines) {
+      this.send(`${line}\r\n`);
+      await this.expect("AT:OK\r\n");
+    }
+  }
+
+  async close() {
+    this.session.pacer.stop();
+    await this.#cleanUp();
+    this.session.close();
+    assert.deepEqual(
+      this.events.filter(({ e }) => e === "fault" && !this.mayCrash),
+      [],
+    );
+  }
+}

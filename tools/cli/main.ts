@@ -1,0 +1,22 @@
+#!/usr/bin/env node
+import { createRequire } from "node:module";
+import { Command } from "commander";
+import { UserError } from "../../hosts/desktop/base/errors.js";
+import * as inspect from "./inspect.js";
+import * as keygen from "./keygen.js";
+import * as pack from "./pack.js";
+import * as sim from "./sim.js";
+import * as update from "./update.js";
+
+const { version, description } = createRequire(import.meta.url)("hf-bl100/package.json") as Record<string, string>;
+const program = new Command("hf-bl100").description(description).version(version).showHelpAfterError("See --help.");
+
+for (const command of [sim, keygen, pack, inspect, update]) command.register(program);
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (!(error instanceof UserError)) throw error;
+  console.error(`error: ${error.message}`);
+  process.exitCode = 1;
+}

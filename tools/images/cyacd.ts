@@ -1,0 +1,61 @@
+// Cypress's .cyacd file: a line that names the chip, then a line for each row of flash. Big-endian.
+import type { ChecksumType } from "../../modules/update/packet.js";
+import { UserError } from "../../hosts/desktop/base/errors.js";
+import {
+  formatRecord,
+  hex,
+  lineError,
+  linesOf,
+  readRecord,
+  type Line,
+} from "../../hosts/desktop/base/numbered-lines.js";
+
+export interface Row {
+  readonly array: number;
+  readonly row: number;
+  readonly data: Uint8Array;
+}
+
+export interface Cyacd<Rows extends Row = Row> {
+  readonly siliconId: number;
+  readonly revision: number;
+  /** Of the packets that carry the rows. */
+  readonly checksumType: ChecksumType;
+  readonly rows: readonly Rows[];
+}
+
+export interface ParsedRow extends Row {
+  readonly line: number;
+}
+
+const CHECKSUM_TYPES: readonly ChecksumType[] = ["sum", "crc"];
+/** Array, row and length. */
+const HEAD_BYTES = 5;
+
+function parseRow(line: Line): ParsedRow {
+  const record = readRecord(line, (bytes) => HEAD_BYTES + (bytes.length < HEAD_BYTES ? 0 : bytes.readUInt16BE(3)));
+  return { array: record[0], row: record.readUInt16BE(1), data: record.subarray(HEAD_BYTES), line: line.number };
+}
+
+export function parseCyacd(text: string): Cyacd<ParsedRow> {
+  const lines = linesOf(text);
+  const first = lines.next().value;
+  if (!first) throw new UserError("the file is empty");
+  if (!/^[0-9a-f]{12}$/i.test(first.text)) {
+    const hint = first.text.startsWith(":") ? "; if it is Intel HEX, `hf-bl100 pack` makes one from it" : "";
+    throw lineError(first, `not a .cyacd file, which starts with 12 hex digits${hint}`);
+  }
+  const header = Buffer.from(first.text, "hex");
+  const checksumType = CHECKSUM_TYPES.at(header[5]);
+  if (!checksumType) throw lineError(first, `checksum type ${header[5]} is unknown`);
+  return { siliconId: header.readUInt32BE(0), revision: header[4], checksumType, rows: Array.from(lines, parseRow) };
+}
+
+function formatRow({ array, row, data }: Row): string {
+  return formatRecord(Buffer.concat([Uint8Array.of(array, row >> 8, row, data.length >> 8, data.length), data]));
+}
+
+export function formatCyacd({ siliconId, revision, checksumType, rows }: Cyacd): string {
+  const header = hex(siliconId, 8) + hex(revision, 2) + hex(CHECKSUM_TYPES.indexOf(checksumType), 2);
+  return [header, ...rows.map(formatRow)].map((line) => `${line}\r\n`).join("");
+}

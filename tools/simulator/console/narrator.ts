@@ -1,0 +1,82 @@
+import type { DiscardReason, Snapshot } from "../../../modules/snapshot.js";
+import type { Observation } from "../../../hosts/desktop/base/events.js";
+import { Uuid } from "../session/app.js";
+import { explainDiscard, explainLoss } from "../session/discards.js";
+import { quote } from "../../../hosts/desktop/base/quote.js";
+import type { Session } from "../session/session.js";
+import { describeEvent, describeState } from "../session/wording.js";
+
+const LOOK_US = 100_000;
+const SOURCES = { toPhone: "from the host", toHost: "from the phone" } as const;
+
+/** Tells the user what changes, and why bytes are discarded. */
+export class Narrator {
+  #seen: Snapshot | undefined;
+  #lookedAt = -Infinity;
+  #lastFault = { message: "", t: 0 };
+
+  constructor(private readonly session: Session) {}
+
+  /** Returns a function that ends it. */
+  start(): () => void {
+    const stops = [this.session.world.observers.add((event) => this.#hear(event)), this.session.pacer.add(this.#look)];
+    return () => stops.forEach((stop) => stop());
+  }
+
+  #hear(event: Observation): void {
+    const { log, world } = this.session;
+    if (event.e === "lost") {
+      return log.discard(event.count, SOURCES.toPhone, explainLoss(event.reason, event.baud, world.module.baud));
+    }
+    if (event.e === "boot") this.#seen = undefined;
+    if (this.#inCrashLoop(event)) return;
+    const text = this.#describe(event);
+    if (text) log.note(text, event.t);
+  }
+
+  /** A firmware that crashes at each start would fill the screen. */
+  #inCrashLoop(event: Observation): boolean {
+    const recent = this.#lastFault.message !== "" && event.t - this.#lastFault.t < LOOK_US;
+    if (event.e !== "fault") return event.e === "boot" && event.cause === "software" && recent;
+    const repeated = recent && event.message === this.#lastFault.message;
+    this.#lastFault = event;
+    return repeated;
+  }
+
+  #describe(event: Observation): string | undefined {
+    if (event.e !== "notify" || event.uuid !== Uuid.toPhone) return describeEvent(event);
+    return this.session.app.piped ? undefined : `the phone got ${quote(event.bytes)}`;
+  }
+
+  readonly #look = (): number => {
+    const { clock, module } = this.session.world;
+    if (clock.now - this.#lookedAt >= LOOK_US) {
+      this.#lookedAt = clock.now;
+      const now = module.snapshot();
+      if (now) this.#compare(this.#seen, now);
+      this.#seen = now;
+    }
+    return (this.#lookedAt + LOOK_US - clock.now) / 1000;
+  };
+
+  #compare(before: Snapshot | undefined, now: Snapshot): void {
+    const { log } = this.session;
+    for (const [name, value] of Object.entries(now.settings)) {
+      if (before && before.settings[name] !== value) log.note(`${name} is now ${quote(value)}`);
+    }
+    if (before?.unsaved && !now.unsaved) log.note("all settings are as saved");
+    const state = describeState(now);
+    if (state !== "connected" && state !== (before && describeState(before))) log.note(state);
+    if (now.subscribed && !before?.subscribed) {
+      log.note(`the phone has subscribed${now.verified ? "" : ", but owes the verify code (`verify CODE`)"}`);
+    }
+
+    for (const direction of ["toPhone", "toHost"] as const) {
+      for (const [reason, total] of Object.entries(now[direction].discarded) as [DiscardReason, number][]) {
+        const count = total - (before?.[direction].discarded[reason] ?? 0);
+        if (count > 0 && reason !== "framing")
+          log.discard(count, SOURCES[direction], explainDiscard(reason, direction));
+      }
+    }
+  }
+}

@@ -1,0 +1,94 @@
+import type { Air } from "../../../hosts/desktop/radio/air.js";
+import { DEFAULT_DATA_LENGTH } from "../../../hosts/desktop/radio/lane.js";
+import type { Central, Link, LinkTiming } from "../../../hosts/desktop/radio/air-link.js";
+import type { EndedBy } from "../../../hosts/desktop/base/events.js";
+import { Connection, MAX_DATA_LENGTH } from "./connection.js";
+import {
+  aclPacket,
+  Boundary,
+  connectionComplete,
+  demand,
+  disconnectionComplete,
+  Status,
+} from "../../bluetooth/hci-packets.js";
+import { Event, PacketType, type Peer } from "../../bluetooth/hci-packets.js";
+import { Scanner } from "./scanner.js";
+
+/** As many as a recent phone exchanges. */
+const PACKETS_PER_EVENT = 14;
+const LAST_HANDLE = 0x0eff;
+const NOBODY: Peer = { address: "000000000000", addressType: "public" };
+const NO_TIMING: LinkTiming = { intervalUs: 0, latency: 0, timeoutUs: 0 };
+
+/** The controller's state from one reset to the next, and its part as the central of the simulator's link. */
+export class LinkLayer implements Central {
+  readonly scanner: Scanner;
+  connection: Connection | undefined;
+  /** Bit N stands for the event with code N + 1. */
+  readonly masks = { events: 0x1fff_ffff_ffffn, leEvents: 0x1fn };
+  /** What it offers on each new link, unasked. */
+  defaultDataLength = MAX_DATA_LENGTH;
+  #lastHandle = 0;
+  #closed = false;
+
+  constructor(
+    air: Air,
+    private readonly send: (packet: Uint8Array) => void,
+  ) {
+    this.scanner = new Scanner(air, this.emit);
+  }
+
+  /** Sends a packet to the host, unless it is an event that the host has masked. */
+  readonly emit = (packet: Uint8Array): void => {
+    const [type, code, , leCode] = packet;
+    const inMask = (mask: bigint, code: number): boolean => ((mask >> BigInt(code - 1)) & 1n) === 1n;
+    const wanted =
+      type === PacketType.acl ||
+      code === Event.completedPackets ||
+      (inMask(this.masks.events, code) && (code !== Event.le || inMask(this.masks.leEvents, leCode)));
+    if (wanted && !this.#closed) this.send(packet);
+  };
+
+  connect(target: string | undefined, timing: LinkTiming): void {
+    demand(!this.scanner.initiating, Status.disallowed);
+    demand(!this.connection, Status.connectionLimit);
+    this.scanner.initiate({ target, offer: { ...timing, packetsPerEvent: PACKETS_PER_EVENT }, central: this });
+  }
+
+  cancelConnect(): void {
+    demand(this.scanner.initiating, Status.disallowed);
+    this.scanner.initiate(undefined);
+    this.emit(connectionComplete(0, NOBODY, NO_TIMING, Status.unknownConnection));
+  }
+
+  /** Says goodbye to the module, which is then free at once for the next host. */
+  close(): void {
+    this.#closed = true;
+    this.scanner.close();
+    this.connection?.link.hangUp();
+  }
+
+  // What the link tells it.
+
+  connected(link: Link): void {
+    // A new handle each time, so that the host's late packets for the last link do not enter this one.
+    const handle = (this.#lastHandle = (this.#lastHandle % LAST_HANDLE) + 1);
+    this.connection = new Connection(handle, link, this.emit);
+    this.emit(connectionComplete(handle, this.scanner.found ?? NOBODY, link.events));
+    this.scanner.initiate(undefined);
+    if (this.defaultDataLength > DEFAULT_DATA_LENGTH) this.connection.offerDataLength(this.defaultDataLength);
+  }
+
+  received(channel: number, pdu: Uint8Array): void {
+    if (this.connection) this.emit(aclPacket(this.connection.handle, Boundary.startFromController, channel, pdu));
+  }
+
+  changed(): void {
+    // Each procedure reports its own end.
+  }
+
+  disconnected(by: EndedBy): void {
+    if (this.connection) this.emit(disconnectionComplete(this.connection.handle, by));
+    this.connection = undefined;
+  }
+}

@@ -1,0 +1,18 @@
+import { UserError } from "../../../hosts/desktop/base/errors.js";
+import type { Port } from "./port.js";
+import { openTerminal, PtyPort } from "./pty.js";
+import { TcpPort } from "./tcp.js";
+
+/** `where` is a path to link a pseudo-terminal at, or tcp:PORT. Without it, whichever kind the system has. */
+export async function openPort(where: string | undefined, news: () => void): Promise<Port> {
+  if (where === "") throw new UserError("a port needs a path, or tcp:PORT");
+  if (where?.startsWith("tcp:")) {
+    const number = where.slice("tcp:".length);
+    if (!/^\d+$/.test(number) || Number(number) > 65535) throw new UserError(`${where}: PORT must be from 0 to 65535`);
+    return TcpPort.open(Number(number), news);
+  }
+  const terminal = openTerminal();
+  if (terminal) return new PtyPort(terminal, where);
+  if (where === undefined) return TcpPort.open(0, news);
+  throw new UserError(`there is no pseudo-terminal here to put at ${where}: use tcp:PORT`);
+}

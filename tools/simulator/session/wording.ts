@@ -1,0 +1,53 @@
+// States and events in words, for the console and the panel.
+import type { Snapshot } from "../../../modules/snapshot.js";
+import type { Observation } from "../../../hosts/desktop/base/events.js";
+import { FrameType } from "../../bluetooth/app-frames.js";
+import { Uuid } from "./app.js";
+import { quote } from "../../../hosts/desktop/base/quote.js";
+
+export const STATES = ["starting", "advertising", "connected", "not advertising", "stopped"];
+const VERDICTS = ["the verify code is right", "the verify code is wrong", "the module has no verify code"];
+const BOOT_CAUSES = {
+  power: "power-on",
+  pin: "a reset",
+  software: "a restart",
+  wake: "a wake pin",
+  watchdog: "the watchdog",
+};
+
+export function describeState({ state, otaMode, settings }: Snapshot): string {
+  const name = state === 1 ? ` as ${quote(settings.REN)}` : "";
+  return `${STATES[state]}${name}${otaMode ? ", in OTA mode" : ""}`;
+}
+
+export function describeEvent(event: Observation): string | undefined {
+  switch (event.e) {
+    case "boot":
+      return `started by ${BOOT_CAUSES[event.cause]}`;
+    case "powered":
+      return event.on ? undefined : "unpowered";
+    case "off":
+      return event.cause === "stop" ? "in system-off, until WAKEUP is high or a reset" : undefined;
+    case "connected":
+      return `connected, interval ${event.intervalUs / 1000} ms`;
+    case "link":
+      return `link: interval ${event.intervalUs / 1000} ms, MTU ${event.mtu}, data length ${event.dataLength}, ${event.phy}M PHY, ${event.txPower} dBm`;
+    case "disconnected":
+      return `disconnected by ${event.by === "timeout" ? "" : "the "}${event.by}`;
+    case "notify":
+      return event.uuid === Uuid.app ? describeAppReply(event.bytes) : undefined;
+    case "read":
+      if (event.status)
+        return `the read of ${event.uuid} got ATT error 0x${event.status.toString(16).padStart(2, "0")}`;
+      return event.uuid === Uuid.battery ? `battery: ${event.bytes[0] * 20} mV` : undefined;
+    case "fault":
+    case "warning":
+      return `${event.e}: ${event.message.replace(/\p{Cc}/gu, " ")}`;
+    default:
+      return undefined;
+  }
+}
+
+export function describeAppReply(frame: Uint8Array): string {
+  return frame[1] === FrameType.verify ? VERDICTS[frame[2]] : `app reply: ${quote(frame.subarray(2))}`;
+}
