@@ -12,6 +12,8 @@ export const UART_QUEUE_BYTES = 16384;
 /** The longest value that a phone can write, which is ATT's limit. */
 export const MAX_WRITE_BYTES = 512;
 export const FLASH_PAGE_BYTES = 4096;
+/** What `written` returns when the firmware has no room for the write yet. */
+export const WRITE_LATER = -1;
 
 export interface Alarm {
   /** Rings once, `ms` from now. Replaces an earlier setting. */
@@ -21,7 +23,7 @@ export interface Alarm {
 }
 
 export interface Clock {
-  /** Called only while the firmware starts, at most 12 times. */
+  /** Called only while the firmware starts, at most 16 times. */
   createAlarm(ring: () => void): Alarm;
 }
 
@@ -53,13 +55,18 @@ export interface UartListener {
 /** 8N1. The board turns the receiver off while WAKEUP is high, and holds BCTS active around all output. */
 export interface Uart {
   listen(listener: UartListener): void;
-  /** The first call starts the UART. Later ones come while TX stands at a fence. Received bytes are kept. */
+  /**
+   * The first call starts the UART. The firmware makes it as early as it can, before `listen` and before it starts
+   * the radio. Later calls come while TX stands at a fence. Received bytes are kept.
+   */
   configure(config: UartConfig): void;
 
   /** Asks for `received` as soon as this many bytes wait, even if they already do, without waiting for the burst's end. */
   setChunkSize(bytes: number): void;
   /** The next offered byte, which stays. */
   peek(): number;
+  /** The next `length` offered bytes, which stay, as one character for each byte. At most 80. */
+  peekText(length: number): string;
   /** Takes offered bytes. */
   read(ring: Uint8Array, start: number, length: number): void;
   /** Takes offered bytes and forgets them. */
@@ -72,7 +79,12 @@ export interface Uart {
    * Returns what `unsent` would.
    */
   write(bytes: Uint8Array, length: number, leadUs: number): number;
-  /** Queued bytes that still take up room. */
+  /**
+   * As `write`, for a text with one character (0 to 255) for each byte. If it does not fit whole, nothing is queued.
+   * Returns what `unsent` would, or 0 if it did not fit.
+   */
+  writeText(text: string, leadUs: number): number;
+  /** Queued bytes that still take up room. It falls at least once a second while TX moves. */
   unsent(): number;
   /** Stops TX in front of the last `behind` bytes written. One fence at a time; `behind` is 0 unless TX stands still. */
   fence(behind: number): void;
@@ -100,6 +112,8 @@ export interface Advertising {
   readonly address: string;
   readonly randomAddress: boolean;
   readonly data: Uint8Array;
+  /** May be empty. */
+  readonly scanResponse: Uint8Array;
   /** In units of 0.625 ms. */
   readonly interval: number;
   /** Bits 0 to 2 are channels 37 to 39. */
@@ -123,7 +137,58 @@ export interface LinkLimits {
   readonly notificationsPerEvent: number;
 }
 
-export interface RadioListener {
+/** 0: not encrypted. 1: encrypted. 2: encrypted, with a key that a passkey authenticated. */
+export type SecurityLevel = 0 | 1 | 2;
+
+/** What a phone offers when it asks to pair. */
+export interface PairingRequest {
+  /** LE Secure Connections, and not legacy pairing. */
+  readonly secure: boolean;
+  readonly keyboard: boolean;
+  readonly outOfBand: boolean;
+  /** The longest key that it takes, in bytes. */
+  readonly keySize: number;
+}
+
+/**
+ * How to pair, always by LE Secure Connections with a 16-byte key, a new P-256 key pair and, if the phone wants one,
+ * a bond. The board asks for the phone's identity key, and hands out none.
+ */
+export interface PairingTerms {
+  /** False: Just Works, with no input and no output. True: the module displays a passkey and the phone types it. */
+  readonly authenticate: boolean;
+  /** 6 digits, or empty for a new one from the hardware's generator. */
+  readonly passkey: string;
+}
+
+/** What is left of a pairing. Keys are in the order of the air, least significant byte first. */
+export interface BondKeys {
+  /** 7 bytes: 0 for public or 1 for random, then the address. Without an identity from the phone, the link's own. */
+  readonly address: Uint8Array;
+  /** The 16-byte identity resolving key (IRK), or zeros if the phone gave none. */
+  readonly identityKey: Uint8Array;
+  /** The 16-byte long-term key (LTK). */
+  readonly encryptionKey: Uint8Array;
+  readonly authenticated: boolean;
+}
+
+export interface SecurityListener {
+  /** Returns the terms, or the Security Manager's reason to refuse. */
+  pairingRequested(request: PairingRequest): PairingTerms | number;
+  /** The phone's user has to type these 6 digits. Also called for a fixed passkey. */
+  passkeyShown(digits: string): void;
+  /**
+   * Pairing that was accepted has ended, with 0 or the Security Manager's reason, from either side; a timeout is 8.
+   * After 0, `encrypted` has been called, and there are `keys` if the phone bonded. Not called if the link ends first.
+   */
+  pairingEnded(status: number, keys: BondKeys | undefined): void;
+  /** The phone wants to encrypt with a stored key. `address` is the link's, as in `BondKeys`, and may be private. */
+  keyRequested(address: Uint8Array): BondKeys | undefined;
+  /** The link is now encrypted. This comes before any request that the new level lets through. */
+  encrypted(level: SecurityLevel): void;
+}
+
+export interface RadioListener extends SecurityListener {
   /** Advertising has ended, the MTU is 23 and nothing is subscribed. Returns what this link may grow to. */
   connected(interval: number, latency: number, timeout: number): LinkLimits;
   /** In the units of `ConnectionParameters`. May repeat the old values after a refusal. */
@@ -134,6 +199,11 @@ export interface RadioListener {
   /**
    * The phone wrote the first `length` of `bytes`, an array of `MAX_WRITE_BYTES` that the board reuses.
    * A long write arrives whole. Returns 0 or an ATT error, which only an `acknowledged` write passes on.
+   *
+   * Or it returns `WRITE_LATER`. The board then keeps the write, and offers it again after `resumeWrites`. Until it is
+   * taken, an acknowledged write stays unanswered, all that the phone sent later waits, and the link soon takes no more
+   * packets. Notifications go on. The link's other events, even its end, may wait too. If the link's end is reported
+   * first, the write is forgotten, which the board may do only to an acknowledged one.
    */
   written(id: number, bytes: Uint8Array, length: number, acknowledged: boolean): number;
   /** Returns the whole value, or an ATT error. */
@@ -142,11 +212,15 @@ export interface RadioListener {
   ready(): void;
 }
 
-/** One peripheral link. The board adds the GAP and GATT services, and refuses pairing. */
+/** One peripheral link. The board adds the GAP and GATT services. */
 export interface Radio {
   /** The chip's own address: 12 upper-case hex digits, most significant first. */
   readonly address: string;
-  start(services: readonly Service[], listener: RadioListener): void;
+  /**
+   * On a link below `level`, the board itself refuses every read, write and subscription of `services` with
+   * ATT error 0x05, and ignores a write without response. There are at most 8 characteristics.
+   */
+  start(services: readonly Service[], listener: RadioListener, level: SecurityLevel): void;
   /** The GAP Device Name. */
   setName(name: string): void;
   /** In dBm, at once and from then on. The board takes its nearest level. */
@@ -166,6 +240,15 @@ export interface Radio {
   drained(): boolean;
   /** Bytes that `notify` took on this link and the phone does not have. Still valid during `disconnected`. */
   unsent(id: number): number;
+  /** Has the write that was put off with `WRITE_LATER` offered again. */
+  resumeWrites(): void;
+  /**
+   * Subscribes the phone to the characteristics whose bits are set (1 << id), with no call of `subscribed`.
+   * Other subscriptions stay, and so does any change of the phone's own that has yet to be reported.
+   */
+  restoreSubscriptions(ids: number): void;
+  /** The strength of the phone's signal in dBm, or undefined without a link or before its first packet. */
+  rssi(): number | undefined;
 }
 
 export interface Pins {
@@ -179,6 +262,8 @@ export interface Pins {
 export interface FlashLayout {
   /** Two pages. */
   readonly settings: number;
+  /** Two pages. */
+  readonly bonds: number;
   /** Two pages, which the firmware shares with the installer. */
   readonly updateState: number;
   /** Where an update is received. */
@@ -212,6 +297,8 @@ export interface Crypto {
    * a range of flash under this firmware's public key. False if it has none.
    */
   verify(address: number, length: number, signature: Uint8Array): boolean;
+  /** Whether a resolvable private address was made with this identity key. Both are as in `BondKeys`. */
+  resolves(address: Uint8Array, identityKey: Uint8Array): boolean;
 }
 
 export interface Board {
@@ -219,6 +306,8 @@ export interface Board {
   readonly target: "sim" | "nrf52840";
   /** "major.minor", if the image was stamped with a version other than the source's. */
   readonly firmwareVersion?: string | undefined;
+  /** Which board a chip's image was built for, such as "dk": up to 16 lower-case letters, digits and dashes. */
+  readonly name?: string | undefined;
   readonly clock: Clock;
   readonly uart: Uart;
   readonly radio: Radio;
