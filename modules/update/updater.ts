@@ -66,6 +66,11 @@ export class Updater {
     else this.#reply(Status.badData);
   }
 
+  /** Takes one write to the data characteristic in OTA mode. False if it is no part of an update. */
+  receiveStream(_bytes: Uint8Array, _length: number): boolean {
+    return false;
+  }
+
   /** This firmware works: ends its trial. Writes no flash if it is not on trial. */
   confirm(done: () => void): void {
     if (!this.#onTrial) return done();
