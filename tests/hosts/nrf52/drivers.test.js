@@ -25,9 +25,9 @@ describe("the nRF52840's C", () => {
   });
 
   it("has the sizes that the board interface promises", () => {
-    assert.equal(definedIn("transmitter.c", "QUEUE_BYTES"), UART_QUEUE_BYTES);
-    assert.equal(definedIn("backlog.c", "MAX_OFFER_BYTES"), UART_BACKLOG_BYTES);
-    assert.equal(definedIn("flash.c", "PAGE_BYTES"), FLASH_PAGE_BYTES);
+    assert.equal(definedIn("uart/transmitter.c", "QUEUE_BYTES"), UART_QUEUE_BYTES);
+    assert.equal(definedIn("uart/backlog.c", "MAX_OFFER_BYTES"), UART_BACKLOG_BYTES);
+    assert.equal(definedIn("system/flash.c", "PAGE_BYTES"), FLASH_PAGE_BYTES);
   });
 
   it("is formatted, as is all other C", function () {

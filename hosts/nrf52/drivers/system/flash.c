@@ -1,9 +1,9 @@
 #include "flash.h"
 
+#include "../uart/uart.h"
 #include "chip.h"
 #include "nrf_soc.h"
 #include "power.h"
-#include "uart.h"
 
 #define FLASH_BYTES 0x100000u
 #define PAGE_BYTES 4096u

@@ -1,8 +1,8 @@
 #include "transmitter.h"
 
-#include "chip.h"
-#include "events.h"
-#include "script.h"
+#include "../system/chip.h"
+#include "../system/events.h"
+#include "../system/script.h"
 
 // As UART_QUEUE_BYTES. A power of two, so that positions may wrap.
 #define QUEUE_BYTES 16384u

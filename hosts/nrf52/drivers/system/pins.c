@@ -1,8 +1,8 @@
 #include "pins.h"
 
+#include "../uart/receiver.h"
 #include "chip.h"
 #include "events.h"
-#include "receiver.h"
 
 static xsSlot manufacture_fell;
 

@@ -1,8 +1,8 @@
 #include "uart.h"
 
+#include "../system/chip.h"
+#include "../system/clock.h"
 #include "bursts.h"
-#include "chip.h"
-#include "clock.h"
 #include "nrf_soc.h"
 #include "receiver.h"
 #include "transmitter.h"

@@ -1,7 +1,7 @@
 // Offers the received bytes to the firmware, a stretch at a time, straight from the receiver's ring.
 #pragma once
 
-#include "script.h"
+#include "../system/script.h"
 
 // Something that happened at a position of the ring, in this order.
 typedef struct {

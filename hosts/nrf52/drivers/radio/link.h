@@ -1,8 +1,8 @@
 // The connection: its beginning and end, and the procedures that either side starts on it.
 #pragma once
 
+#include "../system/script.h"
 #include "ble.h"
-#include "script.h"
 
 // BLE_CONN_HANDLE_INVALID when there is no link.
 extern uint16_t link_handle;

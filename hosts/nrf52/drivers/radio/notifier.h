@@ -1,7 +1,7 @@
 // Notifications: which are in the SoftDevice's queue, and how many more may follow in this connection event.
 #pragma once
 
-#include "script.h"
+#include "../system/script.h"
 
 // For a new link. 0 is as many as the link takes.
 void notifier_limit(uint32_t per_event);

@@ -1,10 +1,10 @@
 #include "gatt_server.h"
 
-#include "chip.h"
+#include "../system/chip.h"
 #include "link.h"
 #include "notifier.h"
 #include "radio.h"
-#include "softdevice.h"
+#include "stack.h"
 
 // In a characteristic's declaration.
 enum { CAN_READ = 0x02, CAN_WRITE_WITHOUT_RESPONSE = 0x04, CAN_WRITE = 0x08, CAN_NOTIFY = 0x10 };

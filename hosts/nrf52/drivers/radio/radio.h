@@ -1,7 +1,7 @@
 // Fetches the SoftDevice's Bluetooth events, and hands each to the part that it concerns.
 #pragma once
 
-#include "script.h"
+#include "../system/script.h"
 
 extern xsSlot radio_listener;
 

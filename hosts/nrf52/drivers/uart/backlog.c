@@ -1,8 +1,8 @@
 #include "backlog.h"
 
-#include "chip.h"
-#include "events.h"
-#include "flash.h"
+#include "../system/chip.h"
+#include "../system/events.h"
+#include "../system/flash.h"
 #include "receiver.h"
 #include "uart.h"
 

@@ -1,12 +1,12 @@
 #include "radio.h"
 
+#include "../system/chip.h"
+#include "../system/events.h"
 #include "advertiser.h"
-#include "chip.h"
-#include "events.h"
 #include "gatt_server.h"
 #include "link.h"
 #include "notifier.h"
-#include "softdevice.h"
+#include "stack.h"
 
 xsSlot radio_listener;
 static bool is_open;
@@ -54,7 +54,7 @@ void radio_serve(xsMachine *the) {
 void xs_radio_open(xsMachine *the) {
   script_keep(the, &radio_listener, xsArg(0));
   gatt_server_use_buffer(the, &xsArg(1));
-  softdevice_start_bluetooth();
+  stack_start();
   is_open = true;
 }
 

@@ -1,7 +1,7 @@
 // The UART as a whole. Receiving is in receiver.c, bursts.c and backlog.c, and sending in transmitter.c.
 #pragma once
 
-#include "script.h"
+#include "../system/script.h"
 
 extern xsSlot uart_listener;
 

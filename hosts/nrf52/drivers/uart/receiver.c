@@ -1,11 +1,11 @@
 #include "receiver.h"
 
+#include "../system/chip.h"
+#include "../system/events.h"
+#include "../system/pins.h"
+#include "../system/script.h"
 #include "bursts.h"
-#include "chip.h"
-#include "events.h"
 #include "nrf_delay.h"
-#include "pins.h"
-#include "script.h"
 
 // A start by hardware cannot wrap until the CPU has seen it, so it gets room for a page erase at 1 Mbaud.
 #define UNATTENDED_BYTES 10000u

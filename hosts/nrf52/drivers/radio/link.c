@@ -1,11 +1,11 @@
 #include "link.h"
 
+#include "../system/chip.h"
+#include "../system/clock.h"
 #include "ble_hci.h"
-#include "chip.h"
-#include "clock.h"
 #include "notifier.h"
 #include "radio.h"
-#include "softdevice.h"
+#include "stack.h"
 
 // At least the number of LinkCall functions, since none waits twice.
 #define MAX_WAITING_CALLS 16

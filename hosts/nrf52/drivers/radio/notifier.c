@@ -1,12 +1,12 @@
 #include "notifier.h"
 
-#include "chip.h"
-#include "clock.h"
-#include "events.h"
+#include "../system/chip.h"
+#include "../system/clock.h"
+#include "../system/events.h"
 #include "gatt_server.h"
 #include "link.h"
 #include "radio.h"
-#include "softdevice.h"
+#include "stack.h"
 
 // The SoftDevice reports a delivery while its connection event goes on, and would send a successor in the same one.
 // It can signal an event's end only by waking the CPU after every one. So under a limit, a delivered notification

@@ -1,12 +1,12 @@
 #include "power.h"
 
-#include "../installer/record.h"
-#include "../installer/trial.h"
+#include "../../installer/record.h"
+#include "../../installer/trial.h"
+#include "../uart/receiver.h"
 #include "chip.h"
 #include "clock.h"
 #include "nrf_soc.h"
 #include "pins.h"
-#include "receiver.h"
 
 #define FEEDING_TICKS (WATCHDOG_TICKS * 3 / 8)
 #define FPSCR_EXCEPTION_FLAGS 0x9Fu

@@ -1,8 +1,8 @@
 #include "advertiser.h"
 
-#include "chip.h"
-#include "script.h"
-#include "softdevice.h"
+#include "../system/chip.h"
+#include "../system/script.h"
+#include "stack.h"
 
 #define RANDOM_STATIC_BITS 0xC0
 #define FIRST_CHANNEL 37

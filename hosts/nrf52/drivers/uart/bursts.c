@@ -2,8 +2,8 @@
 
 #include <stddef.h>
 
+#include "../system/chip.h"
 #include "backlog.h"
-#include "chip.h"
 #include "receiver.h"
 
 // GAP_TIMER's registers.

@@ -1,4 +1,4 @@
-// Enables Nordic's S140 SoftDevice, and sizes it for one link.
+// Enables the SoftDevice's Bluetooth stack, and sizes it for one link.
 #pragma once
 
 #include "ble.h"
@@ -12,7 +12,4 @@
 // Unless it is extended, a connection event ends after this long.
 #define EVENT_LENGTH_US 7500
 
-// Takes as long as the 32 kHz crystal needs to start: about 250 ms.
-void softdevice_start(void);
-
-void softdevice_start_bluetooth(void);
+void stack_start(void);

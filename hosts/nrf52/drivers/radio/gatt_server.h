@@ -1,8 +1,8 @@
 // The GATT table that TypeScript hands down. Every read and write of a value asks the firmware first.
 #pragma once
 
+#include "../system/script.h"
 #include "ble.h"
-#include "script.h"
 
 // The array in which the firmware gets what the phone writes.
 void gatt_server_use_buffer(xsMachine *the, xsSlot *array);
