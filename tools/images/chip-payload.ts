@@ -14,6 +14,9 @@ export interface Label {
 /** The text that hosts/nrf52/crypto.ts keeps in flash, and reads its version and key from. */
 const LABEL = /(?<=HF-BL100 label: version )([\d. ]{6}), key ([0-9a-fA-F]{128}|);/;
 
+/** The text by which an image names the board that it was built for. */
+const BOARD = /HF-BL100 board: ([\w.-]{1,32});/;
+
 /** Leaves out what lies below the bank: the SoftDevice and the installer, which no update replaces. */
 export function bankContents(segments: readonly Segment[]): Buffer {
   const bank = Buffer.alloc(BANK_BYTES, 0xff);
@@ -42,6 +45,11 @@ function findLabel(payload: Uint8Array): RegExpExecArray {
 export function readLabel(payload: Uint8Array): Label {
   const [, version, publicKey] = findLabel(payload);
   return { version: parseVersion(version.trimEnd()), publicKey: publicKey.toLowerCase() };
+}
+
+/** Undefined for an image of version 1.0, which does not name its board. */
+export function boardOf(payload: Uint8Array): string | undefined {
+  return BOARD.exec(Buffer.from(payload).toString("latin1"))?.[1];
 }
 
 /** Changes what the firmware's `AT:VER?` says. */

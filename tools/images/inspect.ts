@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { SILICON_IDS } from "../../modules/update/header.js";
 import { UserError } from "../../hosts/desktop/base/errors.js";
-import { readLabel } from "./chip-payload.js";
+import { boardOf, readLabel } from "./chip-payload.js";
 import { parseCyacd } from "./cyacd.js";
 import { parseFile } from "./files.js";
 import { fromCyacd, imageIsSignedBy, toCyacd, type Image } from "./image.js";
@@ -17,12 +17,16 @@ export interface Inspection {
   readonly passed: boolean;
 }
 
-function describePayload({ target, payload }: Image): string {
-  if (target === "nrf52840")
-    return `Next key:   ${readLabel(payload).publicKey || "none, so it takes no further update"}`;
+function describePayload({ target, payload }: Image): string[] {
+  if (target === "nrf52840") {
+    return [
+      `Board:      ${boardOf(payload) ?? "not named in the image"}`,
+      `Next key:   ${readLabel(payload).publicKey || "none, so it takes no further update"}`,
+    ];
+  }
   const needed = decodeSimPayload(payload)?.boardInterface;
   if (needed === undefined) throw new UserError("the payload is not a simulator's firmware");
-  return `Needs:      board interface ${needed}${needed > BOARD_INTERFACE ? ", which takes a newer simulator" : ""}`;
+  return [`Needs:      board interface ${needed}${needed > BOARD_INTERFACE ? ", which takes a newer simulator" : ""}`];
 }
 
 /** Describes an update file, or a public key. */
@@ -40,7 +44,7 @@ export function inspect(path: string, publicKeyPath?: string): Inspection {
       `Version:    ${formatVersion(image.version)}`,
       `Payload:    ${image.payload.length} bytes, in ${toCyacd(image).rows.length} rows with the header`,
       `SHA-256:    ${createHash("sha256").update(image.payload).digest("hex")}`,
-      describePayload(image),
+      ...describePayload(image),
       `Signature:  ${key ? verdict : "not checked; give --public-key"}`,
     ];
     return { lines, passed };

@@ -1,4 +1,3 @@
-import { existsSync, realpathSync } from "node:fs";
 import { Script } from "node:vm";
 import type { Target } from "../../modules/update/header.js";
 import { FIRMWARE_VERSION } from "../../modules/version.js";
@@ -60,20 +59,13 @@ function keyWarnings({ target, payload }: Contents, signer: string): string[] {
     : ["Warning: this firmware was built without publicKey. Once it runs, only a cable can update the module."];
 }
 
-function isSameFile(first: string, second: string): boolean {
-  return existsSync(first) && existsSync(second) && realpathSync(first) === realpathSync(second);
-}
-
 /** Writes a signed update file. Returns the report. */
 export function pack({ target, key: keyPath, input, firmwareVersion, out }: PackOptions): string[] {
-  if ([keyPath, input].some((path) => path !== undefined && isSameFile(out, path))) {
-    throw new UserError(`--out would overwrite ${out}, which is an input`);
-  }
   const stamp = firmwareVersion === undefined ? undefined : parseVersion(firmwareVersion);
   const key = parseFile(keyPath, parsePrivateKey);
   const image = signImage((target === "sim" ? simContents : chipContents)(input, stamp), key);
   const file = toCyacd(image);
-  replaceFile(out, formatCyacd(file));
+  replaceFile(out, "cyacd", formatCyacd(file), { inputs: [keyPath, input] });
   return [
     `Wrote ${out}: version ${formatVersion(image.version)} for ${target}, in ${file.rows.length} rows.`,
     ...keyWarnings(image, publicKeySetting(key)),

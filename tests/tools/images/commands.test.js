@@ -107,6 +107,12 @@ describe("keygen, pack and inspect", () => {
     assert.ok(readFileSync(file("a.cyacd"), "utf8").includes(Buffer.from("12.345,").toString("hex").toUpperCase()));
   });
 
+  it("show the board that an image names", () => {
+    packChip("HF-BL100 label: version 1.7   , key ; HF-BL100 board: xiao;");
+    assert.ok(inspect(file("a.cyacd")).lines.includes("Board:      xiao"));
+    assert.ok(inspect(fixture("nrf52840-format-1.cyacd")).lines.includes("Board:      not named in the image"));
+  });
+
   it("warn of a firmware that would not take the next update", () => {
     assert.match(packChip("HF-BL100 label: version 1.7   , key ;")[1], /built without publicKey/);
     assert.match(packChip(`HF-BL100 label: version 1.7   , key ${"0".repeat(128)};`)[1], /another public key/);
