@@ -2,6 +2,7 @@
 
 import type {
   Board,
+  BondKeys,
   Crypto,
   Flash,
   FlashLayout,
@@ -9,6 +10,7 @@ import type {
   Power,
   Radio,
   RadioListener,
+  SecurityLevel,
   Service,
   Uart,
   UartListener,
@@ -17,7 +19,7 @@ import type { Firmware } from "../../modules/snapshot.js";
 
 /** What the firmware's end calls, and the virtual hardware answers. */
 export interface BoardCalls {
-  uart: Omit<Uart, "listen" | "peek" | "read">;
+  uart: Omit<Uart, "listen" | "peek" | "peekText" | "read">;
   radio: Omit<Radio, "address" | "start">;
   pins: Pick<Pins, "manufacture">;
   flash: Pick<Flash, "read">;
@@ -26,7 +28,7 @@ export interface BoardCalls {
   /** In place of the calls that take functions. Those stay with the firmware, and a number stands for each. */
   events: {
     listenToUart(): void;
-    startRadio(services: readonly Service[]): void;
+    startRadio(services: readonly Service[], level: SecurityLevel): void;
     createAlarm(alarm: number): void;
     setAlarm(alarm: number, ms: number): void;
     cancelAlarm(alarm: number): void;
@@ -40,7 +42,8 @@ export interface BoardCalls {
 export interface EventCalls {
   /** The offered bytes come with `received`, so that reading them takes no round trip. */
   uart: Omit<UartListener, "received"> & { received(offered: Uint8Array, endsBurst: boolean): void };
-  radio: RadioListener;
+  /** JSON would turn an undefined argument into null, but leaves an undefined field out. */
+  radio: Omit<RadioListener, "pairingEnded"> & { pairingEnded(end: { status: number; keys?: BondKeys }): void };
   callbacks: {
     ring(alarm: number): void;
     /** Each is called once. */

@@ -55,7 +55,10 @@ export class Meter {
       ...board,
       clock: own<typeof clock>({ createAlarm: (ring) => own(clock.createAlarm(this.counted(ring))) }),
       uart: own<typeof uart>({ ...uart, listen: (to) => uart.listen(listener(to)) }),
-      radio: own<typeof radio>({ ...radio, start: (services, to) => radio.start(services, listener(to)) }),
+      radio: own<typeof radio>({
+        ...radio,
+        start: (services, to, level) => radio.start(services, listener(to), level),
+      }),
       pins: own<typeof pins>({ ...pins, watchManufacture: (fell) => pins.watchManufacture(this.counted(fell)) }),
       flash: own<typeof flash>({
         ...flash,

@@ -4,6 +4,8 @@ import { MAX_WRITE_BYTES, type Board, type RadioListener, type UartListener } fr
 import type { BoardCalls, BoardFacts, EventCalls } from "./calls.js";
 import type { CallPipe } from "./call-pipe.js";
 
+const MAX_PEEKED_BYTES = 80;
+
 type BoardPipe = CallPipe<BoardCalls, unknown>;
 
 /** A board for one run of a firmware, and the events that lead into that firmware. */
@@ -52,6 +54,7 @@ export function pipeBoard(pipe: BoardPipe, facts: BoardFacts): { board: Board; e
     },
     crypto: {
       verify: (address, length, signature) => pipe.ask("crypto", "verify", address, length, signature),
+      resolves: (address, identityKey) => pipe.ask("crypto", "resolves", address, identityKey),
     },
   };
 
@@ -92,6 +95,11 @@ function pipeUart(pipe: BoardPipe): [Board["uart"], EventCalls["uart"]] {
         if (taken >= offered.length) throw new RangeError("uart.peek with no byte on offer");
         return offered[taken];
       },
+      peekText(length) {
+        if (length > MAX_PEEKED_BYTES || taken + length > offered.length)
+          throw new RangeError("uart.peekText of too many bytes");
+        return String.fromCharCode(...offered.subarray(taken, taken + length));
+      },
       read(ring, start, length) {
         copyToRing(ring, start, offered.subarray(taken, taken + length));
         skip(length);
@@ -99,6 +107,7 @@ function pipeUart(pipe: BoardPipe): [Board["uart"], EventCalls["uart"]] {
       skip,
       holdHost: (hold) => pipe.tell("uart", "holdHost", hold),
       write: (bytes, length, leadUs) => pipe.ask("uart", "write", bytes.subarray(0, length), length, leadUs),
+      writeText: (text, leadUs) => pipe.ask("uart", "writeText", text, leadUs),
       unsent: () => pipe.ask("uart", "unsent"),
       fence: (behind) => pipe.tell("uart", "fence", behind),
       resume: (leadUs) => pipe.tell("uart", "resume", leadUs),
@@ -123,19 +132,22 @@ function pipeRadio(pipe: BoardPipe, address: string): [Board["radio"], EventCall
   return [
     {
       address,
-      start(services, newListener) {
+      start(services, newListener, level) {
         listener = newListener;
-        pipe.tell("events", "startRadio", services);
+        pipe.tell("events", "startRadio", services, level);
       },
       setName: (name) => pipe.tell("radio", "setName", name),
       setPower: (advertising, connection) => pipe.tell("radio", "setPower", advertising, connection),
-      advertise: (advertising) => pipe.tell("radio", "advertise", { ...advertising, data: advertising.data.slice() }),
+      advertise: (advertising) => pipe.ask("radio", "advertise", advertising),
       stopAdvertising: () => pipe.tell("radio", "stopAdvertising"),
       requestParameters: (parameters) => pipe.tell("radio", "requestParameters", { ...parameters }),
       disconnect: () => pipe.tell("radio", "disconnect"),
       notify: (id, ring, start, length) => pipe.ask("radio", "notify", id, ringRange(ring, start, length), 0, length),
       drained: () => pipe.ask("radio", "drained"),
       unsent: (id) => pipe.ask("radio", "unsent", id),
+      resumeWrites: () => pipe.tell("radio", "resumeWrites"),
+      restoreSubscriptions: (ids) => pipe.tell("radio", "restoreSubscriptions", ids),
+      rssi: () => pipe.ask("radio", "rssi"),
     },
     {
       connected: (interval, latency, timeout) => listener.connected(interval, latency, timeout),
@@ -149,6 +161,11 @@ function pipeRadio(pipe: BoardPipe, address: string): [Board["radio"], EventCall
       },
       read: (id) => listener.read(id),
       ready: () => listener.ready(),
+      pairingRequested: (request) => listener.pairingRequested(request),
+      passkeyShown: (digits) => listener.passkeyShown(digits),
+      pairingEnded: ({ status, keys }) => listener.pairingEnded(status, keys),
+      keyRequested: (address) => listener.keyRequested(address),
+      encrypted: (level) => listener.encrypted(level),
     },
   ];
 }

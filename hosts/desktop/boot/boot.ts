@@ -1,5 +1,6 @@
 // What the simulated chip does at each start before any firmware runs: finish an install, and choose the bundle.
 import type { Crypto } from "../../../modules/board.js";
+import { resolves } from "../security/addresses.js";
 import { BANK, BANK_BYTES } from "./flash-map.js";
 import { pendingBytes, resumeInstall, type FlashOperation, type ReadableFlash } from "./installer.js";
 import { isSignedBy, parsePublicKey } from "./pem-keys.js";
@@ -21,6 +22,8 @@ export interface BootContext {
 
 export interface BootResult {
   readonly bundle: string;
+  /** The version of the board interface that the bundle was built for. */
+  readonly boardInterface: number;
   readonly crypto: Crypto;
   readonly firmwareVersion?: string | undefined;
   /** The watchdog restarts the module after `us`, unless the firmware has `passed` by then. */
@@ -33,6 +36,7 @@ function createCrypto({ flash, publicKey }: BootContext): Crypto {
   return {
     verify: (address, length, signature) =>
       publicKey !== undefined && isSignedBy(parsePublicKey(publicKey), flash.read(address, length), signature),
+    resolves,
   };
 }
 
@@ -47,10 +51,17 @@ export function* boot(context: BootContext): Generator<FlashOperation, BootResul
   if (installed ? installed.boardInterface > BOARD_INTERFACE : trial) {
     // Doing nothing fails the trial. The built-in firmware would pass it in the image's place.
     const warning = "the installed firmware needs a newer simulator";
-    return { bundle: "var firmware = { startFirmware() {} };", crypto, trial, warning };
+    return {
+      bundle: "var firmware = { startFirmware() {} };",
+      boardInterface: BOARD_INTERFACE,
+      crypto,
+      trial,
+      warning,
+    };
   }
   return {
     bundle: installed?.bundle ?? context.bundle,
+    boardInterface: installed?.boardInterface ?? BOARD_INTERFACE,
     firmwareVersion: installed?.firmwareVersion,
     crypto,
     trial,

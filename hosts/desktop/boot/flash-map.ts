@@ -10,6 +10,7 @@ export const BANK_BYTES = 380 * 1024;
 export const FLASH_LAYOUT: FlashLayout = {
   staging: 0x87000,
   stagingBytes: FLASH_PAGE_BYTES + BANK_BYTES,
+  bonds: 0xe7000,
   updateState: 0xf0000,
   settings: 0xf2000,
 };

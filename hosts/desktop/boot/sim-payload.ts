@@ -5,7 +5,7 @@ import { formatVersion, type Version } from "./version.js";
  * The version of modules/board.ts that bundles are built for. Raise it with any change that an older bundle, or an
  * older simulator, would notice, and have the boot code adapt the board for the older bundles.
  */
-export const BOARD_INTERFACE = 1;
+export const BOARD_INTERFACE = 2;
 
 export interface SimPayload {
   readonly boardInterface: number;

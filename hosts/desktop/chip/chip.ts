@@ -3,6 +3,7 @@ import type { Firmware } from "../../../modules/snapshot.js";
 import type { Air } from "../radio/air.js";
 import { VirtualRadio } from "../radio/radio.js";
 import { boot, type BootResult } from "../boot/boot.js";
+import { radioOfInterface1 } from "../boot/old-interface.js";
 import type { Engine } from "../engines/engine.js";
 import type { VirtualClock } from "../base/clock.js";
 import { Cpu } from "../engines/cpu.js";
@@ -82,7 +83,7 @@ export class Chip {
     proceed(true);
   }
 
-  #start({ bundle, crypto, firmwareVersion, trial, warning }: BootResult): void {
+  #start({ bundle, boardInterface, crypto, firmwareVersion, trial, warning }: BootResult): void {
     if (warning) this.around.observers.emit({ t: this.around.clock.now, e: "warning", message: warning });
     if (trial) this.cpu.timers.timer(() => trial.passed() || this.watchdogReset()).after(trial.us);
     this.firmware = this.around.engine.start(bundle, {
@@ -90,7 +91,7 @@ export class Chip {
       firmwareVersion,
       clock: this.cpu,
       uart: this.uart,
-      radio: this.#radio,
+      radio: boardInterface < 2 ? radioOfInterface1(this.#radio) : this.#radio,
       pins: {
         manufacture: () => this.around.wires.inputs.MANUFACTURE === 1,
         watchManufacture: (fell) => {

@@ -3,6 +3,8 @@ import type { Cpu } from "../engines/cpu.js";
 import { Queue } from "../base/queue.js";
 import { copyWrapping, fitsRing, inRange } from "../base/ring.js";
 
+const MAX_PEEKED_BYTES = 80;
+
 /** Bytes of one burst that met the same fate. */
 interface Stretch {
   readonly fate: "kept" | "framing" | "overrun";
@@ -54,7 +56,7 @@ export class UartBacklog {
   }
 
   offerSoon(): void {
-    if (this.#posted || !this.#due()) return;
+    if (this.#posted || !this.listener || !this.#due()) return;
     this.#posted = true;
     this.cpu.post(this.#offer);
   }
@@ -68,6 +70,16 @@ export class UartBacklog {
   peek(): number {
     if (!this.#offered) this.cpu.breach("uart.peek was called with no byte on offer");
     return this.#ring[this.#start];
+  }
+
+  peekText(length: number): string {
+    if (!inRange(length, 0, Math.min(this.#offered, MAX_PEEKED_BYTES))) {
+      this.cpu.breach(`uart.peekText asked for more bytes than were on offer, or than ${MAX_PEEKED_BYTES}`);
+      return "";
+    }
+    const bytes = new Uint8Array(length);
+    copyWrapping(this.#ring, this.#start, bytes, 0, length);
+    return String.fromCharCode(...bytes);
   }
 
   read(ring: Uint8Array, start: number, length: number): void {

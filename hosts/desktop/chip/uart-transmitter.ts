@@ -50,6 +50,12 @@ export class UartTransmitter {
     return this.#written - this.#sent;
   }
 
+  writeText(text: string, leadUs: number): number {
+    const bytes = Buffer.from(text, "latin1");
+    if (bytes.toString("latin1") !== text) this.cpu.breach("uart.writeText was given a character over 255");
+    return bytes.length > UART_QUEUE_BYTES - this.unsent() ? 0 : this.write(bytes, bytes.length, leadUs);
+  }
+
   unsent(): number {
     this.settle();
     return this.#written - this.#sent;

@@ -23,6 +23,7 @@ export class VirtualUart implements Uart {
 
   listen(listener: UartListener): void {
     this.receiver.backlog.listener = listener;
+    this.receiver.backlog.offerSoon();
   }
 
   configure(config: UartConfig): void {
@@ -45,6 +46,10 @@ export class VirtualUart implements Uart {
     return this.receiver.backlog.peek();
   }
 
+  peekText(length: number): string {
+    return this.receiver.backlog.peekText(length);
+  }
+
   read(ring: Uint8Array, start: number, length: number): void {
     this.receiver.backlog.read(ring, start, length);
   }
@@ -59,6 +64,10 @@ export class VirtualUart implements Uart {
 
   write(bytes: Uint8Array, length: number, leadUs: number): number {
     return this.transmitter.write(bytes, length, leadUs);
+  }
+
+  writeText(text: string, leadUs: number): number {
+    return this.transmitter.writeText(text, leadUs);
   }
 
   unsent(): number {

@@ -4,7 +4,7 @@ import { TimerGroup, type VirtualClock } from "../base/clock.js";
 import type { Observers } from "../base/events.js";
 import { Queue } from "../base/queue.js";
 
-const MAX_ALARMS = 12;
+const MAX_ALARMS = 16;
 /** One tick of the chip's 32 kHz clock. */
 const SHORTEST_ALARM_US = 30;
 /** Code takes no virtual time, so callbacks that cause each other without end would stop the clock. */

@@ -75,18 +75,27 @@ function boardCalls({ clock, uart, radio, pins, flash, power, crypto }: EngineBo
         dropped: (...args) => pipe.ask("uart", "dropped", ...args),
         fenceReached: () => pipe.ask("uart", "fenceReached"),
       }),
-    startRadio: (services) =>
-      radio.start(services, {
-        connected: (...args) => pipe.ask("radio", "connected", ...args),
-        parametersChanged: (...args) => pipe.ask("radio", "parametersChanged", ...args),
-        mtuChanged: (mtu) => pipe.ask("radio", "mtuChanged", mtu),
-        disconnected: () => pipe.ask("radio", "disconnected"),
-        subscribed: (...args) => pipe.ask("radio", "subscribed", ...args),
-        written: (id, bytes, length, acknowledged) =>
-          pipe.ask("radio", "written", id, bytes.subarray(0, length), length, acknowledged),
-        read: (id) => pipe.ask("radio", "read", id),
-        ready: () => pipe.ask("radio", "ready"),
-      }),
+    startRadio: (services, level) =>
+      radio.start(
+        services,
+        {
+          connected: (...args) => pipe.ask("radio", "connected", ...args),
+          parametersChanged: (...args) => pipe.ask("radio", "parametersChanged", ...args),
+          mtuChanged: (mtu) => pipe.ask("radio", "mtuChanged", mtu),
+          disconnected: () => pipe.ask("radio", "disconnected"),
+          subscribed: (...args) => pipe.ask("radio", "subscribed", ...args),
+          written: (id, bytes, length, acknowledged) =>
+            pipe.ask("radio", "written", id, bytes.subarray(0, length), length, acknowledged),
+          read: (id) => pipe.ask("radio", "read", id),
+          ready: () => pipe.ask("radio", "ready"),
+          pairingRequested: (request) => pipe.ask("radio", "pairingRequested", request),
+          passkeyShown: (digits) => pipe.ask("radio", "passkeyShown", digits),
+          pairingEnded: (status, keys) => pipe.ask("radio", "pairingEnded", { status, keys }),
+          keyRequested: (address) => pipe.ask("radio", "keyRequested", address),
+          encrypted: (level) => pipe.ask("radio", "encrypted", level),
+        },
+        level,
+      ),
     createAlarm(alarm) {
       alarms[alarm] = clock.createAlarm(() => pipe.ask("callbacks", "ring", alarm));
     },

@@ -18,6 +18,8 @@ export interface Advertiser {
 /** What lies between the module and one central at a time: advertising, connecting, interference. */
 export class Air {
   link: Link | undefined;
+  /** How strongly the module hears the phone, in dBm. */
+  rssi = -60;
   #advertising: { advertiser: Advertiser; since: number } | undefined;
   #initiator: { central: Central; offer: LinkOffer } | undefined;
   #stalledUntil = 0;

@@ -1,4 +1,10 @@
-import { MAX_WRITE_BYTES, type Property, type RadioListener } from "../../../modules/board.js";
+import {
+  MAX_WRITE_BYTES,
+  type Property,
+  type RadioListener,
+  type SecurityLevel,
+  WRITE_LATER,
+} from "../../../modules/board.js";
 import { discover, type Outcome } from "./att-discovery.js";
 import type { Attribute, AttributeTable } from "./attributes.js";
 import { Att, ATT_HEADER_BYTES, AttError, DEFAULT_MTU, join, readU16, u16 } from "./pdu.js";
@@ -8,9 +14,18 @@ const EMPTY = new Uint8Array();
 
 type Writable = Attribute & { kind: "value" | "configuration" };
 
+export interface Served {
+  readonly table: AttributeTable;
+  readonly listener: RadioListener;
+  /** The level that the firmware's services need. */
+  readonly level: SecurityLevel;
+}
+
 /** The module's end of the attribute protocol, for one link. */
 export class AttServer {
   mtu = DEFAULT_MTU;
+  /** The level that the link has reached. */
+  level: SecurityLevel = 0;
   /** By the firmware's ids. */
   readonly subscribed = new Set<number>();
   #mtuExchanged = false;
@@ -18,26 +33,29 @@ export class AttServer {
   readonly #written = new Uint8Array(MAX_WRITE_BYTES);
 
   constructor(
-    private readonly table: AttributeTable,
-    private readonly listener: RadioListener,
+    private readonly served: Served,
     private readonly ownMtu: number,
     private readonly send: (pdu: Uint8Array) => void,
   ) {}
 
-  receive(pdu: Uint8Array): void {
+  /** Returns "later" if the firmware has put a write off. Nothing has changed then, so it can be given again. */
+  receive(pdu: Uint8Array): "later" | void {
     const opcode = pdu[0];
-    if (opcode === Att.writeCommand && pdu.length <= this.mtu) this.#write(pdu, "writeWithoutResponse");
+    if (opcode === Att.writeCommand && pdu.length <= this.mtu) {
+      return this.#write(pdu, "writeWithoutResponse") === WRITE_LATER ? "later" : undefined;
+    }
     // Odd opcodes are responses and notifications, which a server does not answer.
     if (!pdu.length || opcode & COMMAND_FLAG || opcode & 1 || opcode === Att.confirmation) return;
 
     const before = this.mtu;
     const outcome = pdu.length > this.mtu ? AttError.invalidPdu : this.#serve(pdu);
+    if (outcome === WRITE_LATER) return "later";
     if (typeof outcome !== "number") this.send(join([opcode + 1], outcome));
     else {
       const handle = pdu.length < ATT_HEADER_BYTES || opcode === Att.exchangeMtu ? 0 : readU16(pdu, 1);
       this.send(join([Att.error, opcode], u16(handle), [outcome]));
     }
-    if (this.mtu !== before) this.listener.mtuChanged(this.mtu);
+    if (this.mtu !== before) this.served.listener.mtuChanged(this.mtu);
   }
 
   #serve(request: Uint8Array): Outcome {
@@ -48,7 +66,7 @@ export class AttServer {
       case Att.findByTypeValue:
       case Att.readByType:
       case Att.readByGroupType:
-        return discover(request, this.table, this.mtu, (attribute) => this.#valueOf(attribute));
+        return discover(request, this.served.table, this.mtu, (attribute) => this.#valueOf(attribute));
       case Att.read:
         return request.length === 3 ? this.#read(readU16(request, 1), 0) : AttError.invalidPdu;
       case Att.readBlob:
@@ -72,12 +90,13 @@ export class AttServer {
 
   #valueOf(attribute: Attribute): Outcome {
     if (attribute.kind === "fixed") return attribute.value;
+    if (this.level < this.served.level) return AttError.insufficientAuthentication;
     if (attribute.kind === "configuration") return join(u16(this.subscribed.has(attribute.id) ? 1 : 0));
-    return attribute.properties.includes("read") ? this.listener.read(attribute.id) : AttError.readNotPermitted;
+    return attribute.properties.includes("read") ? this.served.listener.read(attribute.id) : AttError.readNotPermitted;
   }
 
   #read(handle: number, offset: number): Outcome {
-    const attribute = this.table.at(handle);
+    const attribute = this.served.table.at(handle);
     const value = attribute ? this.#valueOf(attribute) : AttError.invalidHandle;
     if (typeof value === "number") return value;
     return offset > value.length ? AttError.invalidOffset : value.subarray(offset, offset + this.mtu - 1);
@@ -85,9 +104,10 @@ export class AttServer {
 
   #writable(request: Uint8Array, property: Property): Writable | number {
     if (request.length < ATT_HEADER_BYTES) return AttError.invalidPdu;
-    const attribute = this.table.at(readU16(request, 1));
+    const attribute = this.served.table.at(readU16(request, 1));
     if (!attribute) return AttError.invalidHandle;
     if (attribute.kind === "fixed") return AttError.writeNotPermitted;
+    if (this.level < this.served.level) return AttError.insufficientAuthentication;
     // Some stacks subscribe with a write command.
     const allowed = attribute.kind === "configuration" || attribute.properties.includes(property);
     return allowed ? attribute : AttError.writeNotPermitted;
@@ -103,13 +123,13 @@ export class AttServer {
     if (kind === "value") {
       if (value.length > MAX_WRITE_BYTES) return AttError.invalidLength;
       this.#written.set(value);
-      return this.listener.written(id, this.#written, value.length, acknowledged) || EMPTY;
+      return this.served.listener.written(id, this.#written, value.length, acknowledged) || EMPTY;
     }
     if (value.length !== 2) return AttError.invalidLength;
     const on = (value[0] & 1) === 1;
     if (on) this.subscribed.add(id);
     else this.subscribed.delete(id);
-    this.listener.subscribed(id, on);
+    this.served.listener.subscribed(id, on);
     return EMPTY;
   }
 
@@ -129,8 +149,9 @@ export class AttServer {
 
   #execute(commit: boolean): Outcome {
     const prepared = this.#prepared;
-    this.#prepared = undefined;
-    if (!prepared || !commit) return EMPTY;
-    return prepared.error || this.#store(prepared.attribute, prepared.value, true);
+    const outcome =
+      prepared && commit ? prepared.error || this.#store(prepared.attribute, prepared.value, true) : EMPTY;
+    if (outcome !== WRITE_LATER) this.#prepared = undefined;
+    return outcome;
   }
 }

@@ -1,8 +1,9 @@
-import type { ConnectionParameters, LinkLimits, RadioListener } from "../../../modules/board.js";
+import type { ConnectionParameters, LinkLimits } from "../../../modules/board.js";
 import type { Cpu } from "../engines/cpu.js";
 import { copyWrapping, fitsRing } from "../base/ring.js";
-import { AttServer } from "./att-server.js";
+import { AttServer, type Served } from "./att-server.js";
 import type { AttributeTable } from "./attributes.js";
+import type { EventQueue, Held } from "./event-queue.js";
 import { DEFAULT_DATA_LENGTH } from "./lane.js";
 import type { Link, LinkTiming, Peripheral } from "./air-link.js";
 import { Att, ATT_HEADER_BYTES, Channel, DEFAULT_MTU, readU16, signal, Signal, u16 } from "./pdu.js";
@@ -16,10 +17,9 @@ const PAIRING_NOT_SUPPORTED = [0x05, 0x05];
 /** Signalling codes that answer something, and so get no answer. */
 const SIGNAL_RESPONSES: readonly number[] = [Signal.reject, 0x07, Signal.parametersResponse, 0x15, 0x18, 0x1a];
 
-export interface ConnectionHost {
+export interface ConnectionHost extends Served {
   readonly cpu: Cpu;
-  readonly table: AttributeTable;
-  readonly listener: RadioListener;
+  readonly events: EventQueue;
   paused(): boolean;
   /** Called just before the firmware learns of the link, and just after it has learnt of its end. */
   present(connection: Connection | undefined): void;
@@ -32,7 +32,7 @@ export class Connection implements Peripheral {
   limits: LinkLimits = { mtu: DEFAULT_MTU, dataLength: DEFAULT_DATA_LENGTH, phy: 1, notificationsPerEvent: 0 };
   ended = false;
   #server: AttServer | undefined;
-  #unserved = 0;
+  #heldRequest: Uint8Array | undefined;
   #queued = 0;
   readonly #unsent: number[] = [];
   /** Whether the firmware waits for notifications to leave, and whether one has. */
@@ -44,18 +44,19 @@ export class Connection implements Peripheral {
     public txPower: number,
     join: (peripheral: Peripheral) => Link,
   ) {
-    const { cpu, table, listener } = host;
+    const { events, table, listener } = host;
     this.table = table;
     this.link = join(this);
-    cpu.post(() => {
+    events.post(() => {
       host.present(this);
       this.limits = listener.connected(...inUnits(this.link.events));
-      this.#server = new AttServer(table, listener, this.limits.mtu, (pdu) => this.#reply(Channel.att, pdu));
+      this.#server = new AttServer(host, this.limits.mtu, (pdu) => this.#reply(Channel.att, pdu));
     });
   }
 
   get accepting(): boolean {
-    return this.#unserved < UNSERVED_FRAMES;
+    const { frames, held } = this.host.events;
+    return frames < UNSERVED_FRAMES && held !== "request";
   }
 
   get paused(): boolean {
@@ -63,11 +64,9 @@ export class Connection implements Peripheral {
   }
 
   received(channel: number, pdu: Uint8Array): void {
-    this.#unserved++;
-    this.host.cpu.post(() => {
-      this.#unserved--;
-      if (channel === Channel.att) this.#server?.receive(pdu);
-      else if (channel === Channel.signalling) this.#signalled(pdu);
+    this.host.events.postFrame(() => {
+      if (channel === Channel.att) return this.#serve(pdu);
+      if (channel === Channel.signalling) this.#signalled(pdu);
       else if (channel === Channel.security && pdu[0] === PAIRING_REQUEST) {
         this.#reply(channel, Uint8Array.from(PAIRING_NOT_SUPPORTED));
       }
@@ -75,7 +74,7 @@ export class Connection implements Peripheral {
   }
 
   timingChanged(timing: LinkTiming): void {
-    this.host.cpu.post(() => this.host.listener.parametersChanged(...inUnits(timing)));
+    this.host.events.post(() => this.host.listener.parametersChanged(...inUnits(timing)));
   }
 
   eventEnded(): void {
@@ -86,7 +85,9 @@ export class Connection implements Peripheral {
 
   disconnected(): void {
     this.ended = true;
-    this.host.cpu.post(() => {
+    const { events } = this.host;
+    if (events.held === "request") events.resume();
+    events.post(() => {
       this.host.listener.disconnected();
       this.host.present(undefined);
     });
@@ -120,6 +121,21 @@ export class Connection implements Peripheral {
 
   unsent(id: number): number {
     return this.#unsent[id] ?? 0;
+  }
+
+  restoreSubscriptions(ids: number): void {
+    this.table.byId.forEach(({ properties }, id) => {
+      if (ids & (1 << id) && properties.includes("notify")) this.#server?.subscribed.add(id);
+    });
+  }
+
+  #serve(pdu: Uint8Array): Held | void {
+    // A write with response that was put off is forgotten once the link has ended.
+    if (this.ended && pdu === this.#heldRequest) return;
+    if (this.#server?.receive(pdu) !== "later") return;
+    if (pdu[0] === Att.writeCommand) return "command";
+    this.#heldRequest = pdu;
+    if (!this.ended) return "request";
   }
 
   #objectionTo(id: number, ring: Uint8Array, start: number, length: number): string | undefined {

@@ -32,6 +32,7 @@ export const AttError = {
   readNotPermitted: 0x02,
   writeNotPermitted: 0x03,
   invalidPdu: 0x04,
+  insufficientAuthentication: 0x05,
   requestNotSupported: 0x06,
   invalidOffset: 0x07,
   prepareQueueFull: 0x09,

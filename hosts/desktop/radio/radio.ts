@@ -1,13 +1,22 @@
-import type { Advertising, ConnectionParameters, Radio, RadioListener, Service } from "../../../modules/board.js";
+import type {
+  Advertising,
+  ConnectionParameters,
+  Radio,
+  RadioListener,
+  SecurityLevel,
+  Service,
+} from "../../../modules/board.js";
 import type { Cpu } from "../engines/cpu.js";
 import { inRange } from "../base/ring.js";
 import type { Air } from "./air.js";
 import { AttributeTable } from "./attributes.js";
 import { Connection, type ConnectionHost } from "./connection.js";
+import { EventQueue } from "./event-queue.js";
 
 /** Those of the nRF52840, in dBm. */
 const POWER_LEVELS = [-40, -20, -16, -12, -8, -4, 0, 2, 3, 4, 5, 6, 7, 8];
 const MAX_ADVERTISING_BYTES = 31;
+const MAX_CHARACTERISTICS = 8;
 
 /** The radio as the firmware sees it, from one reset to the next. */
 export class VirtualRadio implements Radio {
@@ -25,11 +34,15 @@ export class VirtualRadio implements Radio {
     private readonly paused: () => boolean,
   ) {}
 
-  start(services: readonly Service[], listener: RadioListener): void {
+  start(services: readonly Service[], listener: RadioListener, level: SecurityLevel): void {
     if (this.#host) return this.cpu.breach("the radio was started twice");
+    if (services.flatMap((service) => service.characteristics).length > MAX_CHARACTERISTICS) {
+      this.cpu.breach(`the table has more than ${MAX_CHARACTERISTICS} characteristics`);
+    }
     const { cpu, paused } = this;
+    const events = new EventQueue(cpu);
     const table = new AttributeTable(services);
-    this.#host = { cpu, table, listener, paused, present: (connection) => (this.#known = connection) };
+    this.#host = { cpu, events, table, listener, level, paused, present: (connection) => (this.#known = connection) };
   }
 
   halt(): void {
@@ -49,17 +62,18 @@ export class VirtualRadio implements Radio {
     live.link.powerChanged();
   }
 
-  advertise({ address, randomAddress, data, interval, channels }: Advertising): void {
+  advertise({ address, randomAddress, data, scanResponse = new Uint8Array(), interval, channels }: Advertising): void {
     const host = this.#started();
     if (!host || this.#live) return;
-    if (data.length > MAX_ADVERTISING_BYTES || !inRange(interval, 0x20, 0x4000) || !inRange(channels, 1, 7)) {
+    const longest = Math.max(data.length, scanResponse.length);
+    if (longest > MAX_ADVERTISING_BYTES || !inRange(interval, 0x20, 0x4000) || !inRange(channels, 1, 7)) {
       return this.cpu.breach("the advertising data, interval or channels are out of range");
     }
     const advertisement = {
       address: address.toLowerCase(),
       addressType: randomAddress ? ("random" as const) : ("public" as const),
       data: data.slice(),
-      scanResponse: new Uint8Array(),
+      scanResponse: scanResponse.slice(),
       intervalUs: interval * 625,
       channels: [37, 38, 39].filter((_, bit) => channels & (1 << bit)),
       connectable: true,
@@ -97,6 +111,18 @@ export class VirtualRadio implements Radio {
 
   unsent(id: number): number {
     return this.#known?.unsent(id) ?? 0;
+  }
+
+  resumeWrites(): void {
+    this.#host?.events.resume();
+  }
+
+  restoreSubscriptions(ids: number): void {
+    this.#known?.restoreSubscriptions(ids);
+  }
+
+  rssi(): number | undefined {
+    return this.#known && !this.#known.ended && this.#known.link.event >= 0 ? this.air.rssi : undefined;
   }
 
   get #live(): Connection | undefined {

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
+import { gunzipSync } from "node:zlib";
 import { firmwareBundle } from "../../../hosts/desktop/engines/bundle.js";
 import { Simulator } from "../../../hosts/desktop/index.js";
 import { parseCyacd } from "../../../tools/images/cyacd.js";
@@ -125,6 +126,30 @@ for (const engine of engines) {
       update(sim, parseCyacd(readFileSync(fixture("sim-format-1.cyacd"), "utf8")).rows);
       assert.equal(sim.start(), "fixture 3.4\r\n");
       assert.deepEqual([...sim.phone.scan().data], [2, 1, 6]);
+    });
+
+    /** Installs the whole firmware that was packed for that version of the board interface, and sends data both ways. */
+    function runFixture(boardInterface) {
+      start({ publicKey: readFileSync(fixture("sim-interface.pub"), "utf8") });
+      const file = gunzipSync(readFileSync(fixture(`sim-interface-${boardInterface}.cyacd.gz`)));
+      update(sim, parseCyacd(file.toString()).rows);
+      sim.start();
+      sim.phone.open();
+      sim.host.receive();
+      sim.host.send("up");
+      sim.phone.send("down");
+      sim.run(SECOND);
+      assert.equal(sim.phone.receiveText(), "up");
+      assert.match(sim.host.receiveText(), /down/);
+    }
+
+    it("still runs firmware 1.0, which knows board interface 1", () => {
+      runFixture(1);
+      assert.equal(sim.host.command("AT:VER?"), "AT:VER-100-CU-V1.0");
+      assert.deepEqual(
+        sim.takeEvents().filter(({ e }) => e === "fault"),
+        [],
+      );
     });
   });
 }
