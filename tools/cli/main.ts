@@ -10,6 +10,9 @@ import * as update from "./update.js";
 
 const { version, description } = createRequire(import.meta.url)("hf-bl100/package.json") as Record<string, string>;
 const program = new Command("hf-bl100").description(description).version(version).showHelpAfterError("See --help.");
+// Otherwise a --version among a command's flags would print the package's version, do nothing and report success.
+const asksForVersion = process.argv.length === 4 && ["--version", "-V"].includes(process.argv[3]);
+program.enablePositionalOptions(!asksForVersion);
 
 for (const command of [sim, keygen, pack, inspect, update]) command.register(program);
 

@@ -10,9 +10,10 @@ export function register(program: Command): void {
     .requiredOption("--key <file>", "the private key")
     .option("--input <file>", "Intel HEX for the chip; for sim, a bundle in place of this package's firmware")
     .option("--firmware-version <M.N>", "what its AT:VER? says")
+    .addOption(new Option("--version <M.N>").hideHelp().conflicts("firmwareVersion"))
     .requiredOption("--out <file>", "the .cyacd file to write")
-    .action(async (options: PackOptions) => {
+    .action(async ({ version, ...options }: PackOptions & { version?: string }) => {
       const { pack } = await import("../images/pack.js");
-      console.log(pack(options).join("\n"));
+      console.log(pack({ firmwareVersion: version, ...options }).join("\n"));
     });
 }

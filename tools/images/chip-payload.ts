@@ -25,7 +25,7 @@ export function bankContents(segments: readonly Segment[]): Buffer {
     const [start, end] = [Math.max(0, address - BANK), address + data.length - BANK];
     if (end <= start) continue;
     if (end > BANK_BYTES) {
-      const cause = "the firmware is over 380 KB, or the file holds more than the firmware";
+      const cause = `the firmware is over ${BANK_BYTES} bytes, or the file holds more than the firmware`;
       throw lineError({ number }, `data at 0x${hex(address)} reaches past 0x${hex(BANK + BANK_BYTES)}: ${cause}`);
     }
     if (isSet.subarray(start, end).includes(1)) throw lineError({ number }, `0x${hex(address)} already has data`);

@@ -9,6 +9,7 @@ import {
   readRecord,
   type Line,
 } from "../../hosts/desktop/base/numbered-lines.js";
+import { insteadOfKind } from "./file-kinds.js";
 
 export interface Row {
   readonly array: number;
@@ -31,6 +32,8 @@ export interface ParsedRow extends Row {
 const CHECKSUM_TYPES: readonly ChecksumType[] = ["sum", "crc"];
 /** Array, row and length. */
 const HEAD_BYTES = 5;
+const FROM_HEX = "`hf-bl100 pack` makes an update file from the build's .hex file";
+const CURES = { hex: FROM_HEX, uf2: FROM_HEX, elf: FROM_HEX, zip: "unpack it first" };
 
 function parseRow(line: Line): ParsedRow {
   const record = readRecord(line, (bytes) => HEAD_BYTES + (bytes.length < HEAD_BYTES ? 0 : bytes.readUInt16BE(3)));
@@ -42,8 +45,7 @@ export function parseCyacd(text: string): Cyacd<ParsedRow> {
   const first = lines.next().value;
   if (!first) throw new UserError("the file is empty");
   if (!/^[0-9a-f]{12}$/i.test(first.text)) {
-    const hint = first.text.startsWith(":") ? "; if it is Intel HEX, `hf-bl100 pack` makes one from it" : "";
-    throw lineError(first, `not a .cyacd file, which starts with 12 hex digits${hint}`);
+    throw lineError(first, `not a .cyacd file, which starts with 12 hex digits${insteadOfKind(text, CURES)}`);
   }
   const header = Buffer.from(first.text, "hex");
   const checksumType = CHECKSUM_TYPES.at(header[5]);

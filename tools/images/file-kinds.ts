@@ -1,15 +1,7 @@
-// Tells a file's kind from its first bytes, whatever its name.
-import { decodeText } from "./text.js";
+// Tells a file's kind from how it starts, whatever its name.
 
 /** Enough for the comments that a person may put at the top of a text file. */
 export const HEAD_BYTES = 64 * 1024;
-
-interface Kind {
-  readonly name: string;
-  readonly pattern: RegExp;
-  /** The pattern is for bytes, one to a character, and not for decoded text. */
-  readonly binary?: true;
-}
 
 /** The first that fits decides. Keys lead, so that any file with a key in it counts as one. */
 const KINDS = {
@@ -20,24 +12,28 @@ const KINDS = {
   vcd: { name: "a VCD trace", pattern: /^\s*\$(date|version|timescale|comment|scope)\s/ },
   report: { name: "a report of hf-bl100 check", pattern: /^\s*hf-bl100 check report\b/ },
   settings: { name: "a settings file", pattern: /^[ \t]*hf-bl100[ \t]+settings[ \t]+\d+[ \t]*(#.*)?$/im },
-  uf2: { name: "a UF2 file", pattern: /^UF2\nWQ\]\x9e/, binary: true },
-  btsnoop: { name: "a btsnoop capture", pattern: /^btsnoop\0/, binary: true },
-  elf: { name: "an ELF file", pattern: /^\x7fELF/, binary: true },
-  zip: { name: "a ZIP archive", pattern: /^PK[^ -~]{2}/, binary: true },
-} as const satisfies Record<string, Kind>;
+  uf2: { name: "a UF2 file", pattern: /^UF2\nWQ\]/ },
+  btsnoop: { name: "a btsnoop capture", pattern: /^btsnoop\0/ },
+  elf: { name: "an ELF file", pattern: /^[^ -~]ELF/ },
+  zip: { name: "a ZIP archive", pattern: /^PK[^ -~]{2}/ },
+} as const;
 
 export type FileKind = keyof typeof KINDS;
 
-export function kindOf(bytes: Uint8Array): FileKind | undefined {
-  const head = Buffer.from(bytes.subarray(0, HEAD_BYTES));
-  const [raw, text] = [head.toString("latin1"), decodeText(head)];
-  return (Object.keys(KINDS) as FileKind[]).find((kind) => {
-    const { pattern, binary }: Kind = KINDS[kind];
-    return pattern.test(binary ? raw : text);
-  });
+/** Takes the file as `decodeText` gives it: the binary formats start with ASCII too. */
+export function kindOf(text: string): FileKind | undefined {
+  const head = text.slice(0, HEAD_BYTES);
+  return (Object.keys(KINDS) as FileKind[]).find((kind) => KINDS[kind].pattern.test(head));
 }
 
 /** With its article, as in "a private key". */
 export function nameOfKind(kind: FileKind): string {
   return KINDS[kind].name;
+}
+
+/** For the end of a refusal: what the file is instead, if that is known, and what to do about it. */
+export function insteadOfKind(text: string, cures: Partial<Record<FileKind, string>> = {}): string {
+  const kind = kindOf(text);
+  if (!kind) return "";
+  return `. It is ${nameOfKind(kind)}${cures[kind] ? `: ${cures[kind]}` : ""}`;
 }

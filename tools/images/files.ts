@@ -84,7 +84,7 @@ export function checkOutput(path: string, kind: FileKind, inputs: readonly (stri
       if (other?.ino === stats.ino && other.dev === stats.dev) throw new UserError("that would overwrite an input");
     }
     accessSync(path, constants.W_OK);
-    const found = stats.size > 0 ? kindOf(readBytes(path, HEAD_BYTES)) : kind;
+    const found = stats.size > 0 ? kindOf(decodeText(readBytes(path, HEAD_BYTES))) : kind;
     if (found === kind) return;
     const loss = found ? nameOfKind(found) : `a file that is not ${nameOfKind(kind)}`;
     throw new UserError(`that would overwrite ${loss}. Choose another name, or remove the file first`);

@@ -3,6 +3,7 @@ import { SILICON_IDS } from "../../modules/update/header.js";
 import { UserError } from "../../hosts/desktop/base/errors.js";
 import { boardOf, readLabel } from "./chip-payload.js";
 import { parseCyacd } from "./cyacd.js";
+import { kindOf } from "./file-kinds.js";
 import { parseFile } from "./files.js";
 import { fromCyacd, imageIsSignedBy, toCyacd, type Image } from "./image.js";
 import { parsePublicKey } from "../../hosts/desktop/boot/pem-keys.js";
@@ -33,7 +34,7 @@ function describePayload({ target, payload }: Image): string[] {
 export function inspect(path: string, publicKeyPath?: string): Inspection {
   const key = publicKeyPath === undefined ? undefined : parseFile(publicKeyPath, parsePublicKey);
   return parseFile(path, (text) => {
-    if (!key && text.includes("-----BEGIN")) {
+    if (!key && (text.includes("-----BEGIN") || kindOf(text) === "publicKey")) {
       return { lines: [`publicKey=${publicKeySetting(parsePublicKey(text))}`], passed: true };
     }
     const image = fromCyacd(parseCyacd(text));

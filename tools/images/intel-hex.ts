@@ -1,5 +1,6 @@
 import { UserError } from "../../hosts/desktop/base/errors.js";
 import { lineError, linesOf, readRecord, type Line } from "../../hosts/desktop/base/numbered-lines.js";
+import { insteadOfKind } from "./file-kinds.js";
 
 export interface Segment {
   readonly address: number;
@@ -10,6 +11,12 @@ export interface Segment {
 const RecordType = { data: 0, end: 1, segmentBase: 2, segmentStart: 3, linearBase: 4, linearStart: 5 };
 /** Length, address and type. */
 const HEAD_BYTES = 4;
+const CURES = {
+  uf2: "give the .hex file that it was made from",
+  elf: "give the .hex file that the build left beside it",
+  cyacd: "`hf-bl100 update` sends that to a module",
+  zip: "unpack it first",
+};
 
 /** The data records, in the file's order. */
 export function parseIntelHex(text: string): Segment[] {
@@ -18,7 +25,9 @@ export function parseIntelHex(text: string): Segment[] {
   let last: Line | undefined;
   let ended = false;
   for (const line of linesOf(text)) {
-    if (!last && !line.text.startsWith(":")) throw lineError(line, 'not Intel HEX, whose lines start with ":"');
+    if (!last && !line.text.startsWith(":")) {
+      throw lineError(line, `not Intel HEX, whose lines start with ":"${insteadOfKind(text, CURES)}`);
+    }
     if (ended) throw lineError(line, "there is more after the end-of-file record");
     last = line;
     const record = readRecord(line, (bytes) => HEAD_BYTES + (bytes.at(0) ?? 0));

@@ -2,15 +2,17 @@ import { Script } from "node:vm";
 import type { Target } from "../../modules/update/header.js";
 import { FIRMWARE_VERSION } from "../../modules/version.js";
 import { firmwareBundle } from "../../hosts/desktop/engines/bundle.js";
-import { messageOf, UserError } from "../../hosts/desktop/base/errors.js";
+import { BUNDLE_GLOBAL } from "../../hosts/desktop/engines/engine.js";
+import { UserError } from "../../hosts/desktop/base/errors.js";
 import { bankContents, readLabel, stampVersion } from "./chip-payload.js";
 import { formatCyacd } from "./cyacd.js";
+import { insteadOfKind } from "./file-kinds.js";
 import { parseFile, replaceFile } from "./files.js";
 import { signImage, toCyacd, type Contents } from "./image.js";
 import { parseIntelHex } from "./intel-hex.js";
 import { parsePrivateKey } from "../../hosts/desktop/boot/pem-keys.js";
 import { publicKeySetting } from "./keys.js";
-import { lineError } from "../../hosts/desktop/base/numbered-lines.js";
+import { lineError, linesOf } from "../../hosts/desktop/base/numbered-lines.js";
 import { encodeSimPayload } from "../../hosts/desktop/boot/sim-payload.js";
 import { formatVersion, parseVersion, UNKNOWN_VERSION, type Version } from "../../hosts/desktop/boot/version.js";
 
@@ -23,13 +25,29 @@ export interface PackOptions {
 }
 
 /** Compiles it, and runs none of it. */
+function syntaxErrorOf(script: string): Error | undefined {
+  try {
+    new Script(script, { filename: "bundle" });
+    return undefined;
+  } catch (error) {
+    return error as Error;
+  }
+}
+
 function checkedBundle(text: string): string {
   if (!text.trim()) throw new UserError("the file is empty");
-  try {
-    new Script(text, { filename: "bundle" });
-  } catch (error) {
-    const number = Number(/^bundle:(\d+)/.exec((error as Error).stack ?? "")?.[1] ?? 1);
-    throw lineError({ number }, `the simulator runs a JavaScript bundle, and this is none (${messageOf(error)})`);
+  const error = syntaxErrorOf(text);
+  if (error) {
+    const number = Number(/^bundle:(\d+)/.exec(error.stack ?? "")?.[1] ?? 1);
+    const detail = insteadOfKind(text, { hex: "that takes --target nrf52840" }) || ` (${error.message})`;
+    throw lineError({ number }, `the simulator runs a JavaScript bundle, and this is none${detail}`);
+  }
+  // A second declaration is a syntax error exactly if the script has one at its top level.
+  if (!syntaxErrorOf(`${text}\n;let ${BUNDLE_GLOBAL};`) || !text.includes("startFirmware")) {
+    throw new UserError(`this script is no firmware: a bundle declares "var ${BUNDLE_GLOBAL} = { startFirmware }"`);
+  }
+  for (const line of linesOf(text)) {
+    if (line.text.includes("\ufffd")) throw lineError(line, "a character is not valid UTF-8: save the file as UTF-8");
   }
   return text;
 }

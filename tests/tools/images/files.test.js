@@ -127,7 +127,7 @@ describe("the bank's contents", () => {
   });
 
   it("are refused when too large, written twice or linked elsewhere", () => {
-    assert.throws(() => readBank(intelHex([BANK + BANK_BYTES - 1, [1, 2]])), refusal(/^line 2: .* over 380 KB/));
+    assert.throws(() => readBank(intelHex([BANK + BANK_BYTES - 1, [1, 2]])), refusal(/^line 2: .* over 389120 bytes/));
     assert.throws(() => readBank(intelHex([BANK, [1]], [BANK, [2]])), refusal(/^line 4: 0x28000 already has data/));
     assert.throws(() => readBank(intelHex([0x1000, [1]])), refusal(/no vector table at 0x28000/));
   });
