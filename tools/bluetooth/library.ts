@@ -1,6 +1,8 @@
-// The optional libraries, and the part of their interfaces that is used here. They come without types.
+// The optional libraries, and the part of their interfaces that is used here. Only noble comes with types.
 import type { EventEmitter } from "node:events";
 import { createRequire } from "node:module";
+import { dirname, sep } from "node:path";
+import type { Noble } from "@stoprocent/noble";
 import { UserError } from "../../hosts/desktop/base/errors.js";
 
 /** Emits `data` for each whole H4 packet, and `close`. */
@@ -54,34 +56,59 @@ export interface Hci {
 /** Emits `change` for a notification. */
 export interface Characteristic extends EventEmitter {
   readonly uuid: string;
+  readonly properties: Readonly<Record<string, boolean>>;
+  read(done: (status: number, value: Buffer) => void): void;
   write(value: Buffer, done: Done): void;
+  writeWithoutResponse(value: Buffer, sent: () => void): void;
   writeCCCD(notify: boolean, indicate: boolean, done: Done): void;
 }
 
 export interface Service {
+  readonly uuid: string;
   discoverCharacteristics(done: (characteristics: Characteristic[]) => void): void;
+}
+
+/** What is left of a pairing: the module's long-term key, and how it was made. */
+export interface Paired {
+  readonly rspLtk: Buffer;
+  readonly rspRand: Buffer;
+  readonly rspEdiv: number;
+  readonly mitm: boolean;
+  readonly sc: boolean;
+}
+
+/** Emits `passkeyExchange`, `pairingComplete`, `pairingFail` and `encrypt`. */
+export interface SecurityManager extends EventEmitter {
+  sendPairingRequest(features: { ioCap: number; mitm: boolean; sc: boolean }): void;
+  setAvailableLtk(key: Buffer, rand: Buffer, ediv: number, mitm: boolean, sc: boolean): void;
+  startEncryption(): void;
 }
 
 /** Emits `disconnect`. */
 export interface GattConnection extends EventEmitter {
+  readonly peerAddress: string;
+  readonly smp: SecurityManager;
   readonly gatt: {
+    readonly currentMtu: number;
     exchangeMtu(done: Done): void;
-    discoverServicesByUuid(uuid: string, count: number, done: (services: Service[]) => void): void;
+    discoverAllPrimaryServices(done: (services: Service[]) => void): void;
   };
   disconnect(): void;
 }
 
 export interface Report {
   readonly connectable: boolean;
-  readonly addressType: string;
+  readonly addressType: "public" | "random";
   readonly address: string;
+  readonly rssi: number;
+  readonly rawDataItems: readonly { readonly type: number; readonly data: Buffer }[];
   readonly parsedDataItems: { readonly localName?: string; readonly serviceUuids?: readonly string[] };
 }
 
 export interface Manager extends EventEmitter {
   /** The scanner emits `report`. */
   startScan(options: { activeScan: boolean }): EventEmitter & { stopScan(): void };
-  connect(addressType: string, address: string, options: object, done: (connection: GattConnection) => void): unknown;
+  connect(type: string, address: string, options: object, done: (link: GattConnection) => void): { cancel(): void };
 }
 
 interface Libraries {
@@ -89,16 +116,44 @@ interface Libraries {
     BleManager: { create(wire: Wire, options: object, done: (error: Error | null, manager: Manager) => void): void };
   };
   "ble-host/lib/internal/adapter": (wire: Wire) => Hci;
+  "ble-host/lib/internal/storage": Record<string, unknown>;
   "hci-socket": new (index: number) => Wire;
+  "@stoprocent/noble": Noble;
 }
+
+const require = createRequire(import.meta.url);
 
 export function load<Name extends keyof Libraries>(name: Name): Libraries[Name] {
   try {
-    return createRequire(import.meta.url)(name) as Libraries[Name];
+    return require(name) as Libraries[Name];
   } catch (cause) {
-    const [library] = name.split("/");
+    const library = name.replace(/\/lib\/.*/, "");
     const needs = library === "hci-socket" ? ", on Linux, with a C++ compiler and install scripts allowed" : "";
     const advice = `install hf-bl100 with its optional dependencies${needs}`;
     throw new UserError(`this needs the optional package ${library}, which is missing: ${advice}`, { cause });
+  }
+}
+
+/**
+ * A copy of ble-host that stores nothing. As it comes, it writes keys and a cache of each GATT table into the
+ * working directory, and has no setting against that.
+ */
+export function loadForgetfulBleHost(): Libraries["ble-host"] {
+  const storageName = "ble-host/lib/internal/storage";
+  const storage = load(storageName);
+  const folder = dirname(require.resolve("ble-host")) + sep;
+  const loadedFiles = (): string[] => Object.keys(require.cache).filter((path) => path.startsWith(folder));
+  const shared = Object.fromEntries(loadedFiles().map((path) => [path, require.cache[path]]));
+  const unload = (): void => loadedFiles().forEach((path) => delete require.cache[path]);
+
+  const nothing = Object.fromEntries(Object.keys(storage).map((name) => [name, () => undefined]));
+  const exports = { ...nothing, constructAddress: storage.constructAddress };
+  unload();
+  require.cache[require.resolve(storageName)] = { exports, loaded: true } as NodeJS.Module;
+  try {
+    return load("ble-host");
+  } finally {
+    unload();
+    Object.assign(require.cache, shared);
   }
 }

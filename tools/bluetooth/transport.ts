@@ -2,10 +2,13 @@ import { EventEmitter } from "node:events";
 import { connect } from "node:net";
 import { messageOf, UserError } from "../../hosts/desktop/base/errors.js";
 import { H4Reader } from "./h4.js";
+import { PacketType } from "./hci-packets.js";
 import { reasonOf } from "../images/files.js";
 import { load, type Wire } from "./library.js";
+import { within } from "./waiting.js";
 
 const ANSWER_MS = 10_000;
+const HARDWARE_ERROR_EVENT = 0x10;
 const ADAPTER_FAULTS: Record<string, string> = {
   ENODEV: "there is no such adapter",
   EBUSY: "it is in use; stop bluetoothd or the other program that has it",
@@ -24,6 +27,10 @@ export class Transport extends EventEmitter implements Wire {
     this.#wire = index === undefined ? openTcp(name) : openAdapter(name, Number(index));
     this.#wire.on("close", (why?: string) => this.fail(why ?? "it has gone"));
     this.#wire.on("data", (packet: Buffer) => {
+      // The library would call a function that it has failed to keep.
+      if (packet[0] === PacketType.event && packet[1] === HARDWARE_ERROR_EVENT) {
+        return this.fail(`it reports a hardware error, with code ${packet[3]}: unplug it or reset it, and try again`);
+      }
       try {
         if (!this.failed.aborted) this.emit("data", packet);
       } catch (error) {
@@ -53,21 +60,8 @@ export class Transport extends EventEmitter implements Wire {
   }
 
   /** Waits for a callback. Gives `undefined` after `ms`, and throws if the controller fails. */
-  async within<Result>(ms: number, start: (done: (result: Result) => void) => void): Promise<Result | undefined> {
-    const { failed } = this;
-    failed.throwIfAborted();
-    let timer: NodeJS.Timeout | undefined;
-    let giveUp = (): void => undefined;
-    try {
-      return await new Promise((resolve, reject) => {
-        timer = setTimeout(resolve, ms, undefined);
-        failed.addEventListener("abort", (giveUp = () => reject(failed.reason)));
-        start(resolve);
-      });
-    } finally {
-      clearTimeout(timer);
-      failed.removeEventListener("abort", giveUp);
-    }
+  within<Result>(ms: number, start: (done: (result: Result) => void) => void): Promise<Result | undefined> {
+    return within(ms, this.failed, start);
   }
 
   /** Waits for a callback that a working controller makes at once. */
