@@ -1,7 +1,9 @@
 // Drives one module on any engine. Bytes are strings of one character each, and times are milliseconds.
 import assert from "node:assert/strict";
 import { Simulator } from "../../hosts/desktop/index.js";
-import { engines } from "./engines.js";
+import { emulateChip, NeedsSimulator } from "./emulated-chip.js";
+import { engines, image } from "./engines.js";
+import { simulatorKeys, updateFile } from "./update-files.js";
 
 export const MODERN_PHONE = { mtu: 247, dataLength: 251, phy: 2, packetsPerEvent: 14 };
 
@@ -20,9 +22,18 @@ export function filler(length, label = "#") {
 export class Driver {
   #log = [];
 
-  constructor(options) {
-    this.sim = new Simulator(options);
+  /** Takes the options of `Simulator`. The engine "image" is the emulator, and `updates` gives the module a key. */
+  constructor({ quirks = [], updates = false, ...options } = {}) {
+    this.isImage = options.engine === "image";
+    this.quirks = this.isImage ? [...image.quirks, ...quirks] : [];
+    if (this.isImage) this.sim = emulateChip(image, { quirks: this.quirks });
+    else this.sim = new Simulator(updates ? { publicKey: simulatorKeys().publicKey, ...options } : options);
     this.phone = this.sim.phone;
+  }
+
+  /** A parsed .cyacd file that holds this firmware under another `version`, or any `payload`, signed or `forged`. */
+  updateFile(options) {
+    return updateFile(this.isImage ? image : undefined, options);
   }
 
   /** Takes the events of one name, and fails on any fault. */
@@ -125,21 +136,57 @@ export class Driver {
   }
 }
 
+/** Starts a module, gives it to `body`, and closes it afterwards. `body` may be async. */
+function withDriver(options, body) {
+  const module = new Driver(options);
+  let result;
+  try {
+    module.startLines = module.powerCycle();
+    result = body(module);
+    return result instanceof Promise ? result.finally(() => module.close()) : result;
+  } finally {
+    if (!(result instanceof Promise)) module.close();
+  }
+}
+
+/** Why a test cannot run on an engine, if it cannot. */
+function obstacle(engine, { simulatorOnly, updates }) {
+  if (engine !== "image") return undefined;
+  if (simulatorOnly) return `needs the simulator: ${simulatorOnly}`;
+  return updates && !image.key ? "needs --key" : undefined;
+}
+
+function defineTest(engine, title, options, body) {
+  const { imageOnly, updates, quirks = [] } = options;
+  if (imageOnly && engine !== "image") return;
+  const reason = obstacle(engine, options);
+  if (reason) return it.skip(`${title} (${reason})`);
+
+  const define = (name, quirks) =>
+    it(name, async function () {
+      try {
+        await withDriver({ engine, quirks, updates }, body);
+      } catch (error) {
+        if (!(error instanceof NeedsSimulator)) throw error;
+        this.test.title += ` (needs the simulator: ${error.message})`;
+        this.skip();
+      }
+    });
+  define(title, []);
+  if (engine !== "image") return;
+  for (const quirk of quirks) if (!image.quirks.includes(quirk)) define(`${title} (quirk ${quirk})`, [quirk]);
+}
+
 /**
- * Describes a suite once for each engine. `define` gets `test(title, body)`, whose body gets a started module,
- * and `withModule(body, options)` for tests that need several.
+ * Describes a suite once for each engine. `define` gets:
+ * - `test(title, [options], body)`, whose body gets a started module. docs/internals/testing.md lists the options;
+ * - `withModule(body, options)`, for tests that need several modules;
+ * - `isImage`, which is true when the suite runs on a built image.
  */
 export function describeFirmware(title, define) {
   for (const engine of engines) {
-    function withModule(body, options) {
-      const module = new Driver({ engine, ...options });
-      try {
-        module.startLines = module.powerCycle();
-        return body(module);
-      } finally {
-        module.close();
-      }
-    }
-    describe(`${title} (${engine})`, () => define((name, body) => it(name, () => withModule(body)), withModule));
+    const test = (name, ...rest) => defineTest(engine, name, rest.at(-2) ?? {}, rest.at(-1));
+    const withModule = (body, options) => withDriver({ engine, ...options }, body);
+    describe(`${title} (${engine})`, () => define(test, withModule, engine === "image"));
   }
 }

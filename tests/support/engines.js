@@ -13,7 +13,10 @@ function isAtHand(engine) {
   }
 }
 
-/** The engines that the firmware's tests run on, each a name for `new Simulator({ engine })`. */
-export const engines = (process.env.HF_BL100_ENGINES ?? "node,xs").split(",").filter(isAtHand);
+/** Under `npm run test:image`: what `openImage` gave, and the `quirks` that apply to every test. */
+export const image = process.env.HF_BL100_IMAGE && JSON.parse(process.env.HF_BL100_IMAGE);
+
+/** The engines that the firmware's tests run on: "image", or names for `new Simulator({ engine })`. */
+export const engines = image ? ["image"] : (process.env.HF_BL100_ENGINES ?? "node,xs").split(",").filter(isAtHand);
 
 reuseProcesses();
