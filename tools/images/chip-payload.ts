@@ -1,4 +1,5 @@
 // The payload of an nRF52840's image: what the built Intel HEX puts into the running bank.
+import { bytesOf } from "../../modules/bytes.js";
 import { UserError } from "../../hosts/desktop/base/errors.js";
 import { BANK, BANK_BYTES } from "../../hosts/desktop/boot/flash-map.js";
 import type { Segment } from "./intel-hex.js";
@@ -17,9 +18,14 @@ const LABEL = /(?<=HF-BL100 label: version )([\d. ]{6}), key ([0-9a-fA-F]{128}|)
 /** The text by which an image names the board that it was built for. */
 const BOARD = /HF-BL100 board: ([\w.-]{1,32});/;
 
+/** One character for each byte. */
+function asText(payload: Uint8Array): string {
+  return new TextDecoder("latin1").decode(payload);
+}
+
 /** Leaves out what lies below the bank: the SoftDevice and the installer, which no update replaces. */
-export function bankContents(segments: readonly Segment[]): Buffer {
-  const bank = Buffer.alloc(BANK_BYTES, 0xff);
+export function bankContents(segments: readonly Segment[]): Uint8Array {
+  const bank = new Uint8Array(BANK_BYTES).fill(0xff);
   const isSet = new Uint8Array(BANK_BYTES);
   for (const { address, data, line: number } of segments) {
     const [start, end] = [Math.max(0, address - BANK), address + data.length - BANK];
@@ -37,7 +43,7 @@ export function bankContents(segments: readonly Segment[]): Buffer {
 }
 
 function findLabel(payload: Uint8Array): RegExpExecArray {
-  const match = LABEL.exec(Buffer.from(payload).toString("latin1"));
+  const match = LABEL.exec(asText(payload));
   if (!match) throw new UserError("not this firmware for the nRF52840: it has no label with its version and key");
   return match;
 }
@@ -49,11 +55,11 @@ export function readLabel(payload: Uint8Array): Label {
 
 /** Undefined for an image of version 1.0, which does not name its board. */
 export function boardOf(payload: Uint8Array): string | undefined {
-  return BOARD.exec(Buffer.from(payload).toString("latin1"))?.[1];
+  return BOARD.exec(asText(payload))?.[1];
 }
 
 /** Changes what the firmware's `AT:VER?` says. */
-export function stampVersion(payload: Buffer, version: Version): void {
+export function stampVersion(payload: Uint8Array, version: Version): void {
   const { index, 1: field } = findLabel(payload);
-  payload.write(formatVersion(version).padEnd(field.length), index, "latin1");
+  payload.set(bytesOf(formatVersion(version).padEnd(field.length)), index);
 }

@@ -1,7 +1,9 @@
 // Cypress's .cyacd file: a line that names the chip, then a line for each row of flash. Big-endian.
+import { fromHex } from "../../modules/bytes.js";
 import type { ChecksumType } from "../../modules/update/packet.js";
 import { UserError } from "../../hosts/desktop/base/errors.js";
 import {
+  bigEndian,
   formatRecord,
   hex,
   lineError,
@@ -36,8 +38,13 @@ const FROM_HEX = "`hf-bl100 pack` makes an update file from the build's .hex fil
 const CURES = { hex: FROM_HEX, uf2: FROM_HEX, elf: FROM_HEX, zip: "unpack it first" };
 
 function parseRow(line: Line): ParsedRow {
-  const record = readRecord(line, (bytes) => HEAD_BYTES + (bytes.length < HEAD_BYTES ? 0 : bytes.readUInt16BE(3)));
-  return { array: record[0], row: record.readUInt16BE(1), data: record.subarray(HEAD_BYTES), line: line.number };
+  const record = readRecord(line, (bytes) => HEAD_BYTES + bigEndian(bytes.subarray(3, 5)));
+  return {
+    array: record[0],
+    row: bigEndian(record.subarray(1, 3)),
+    data: record.subarray(HEAD_BYTES),
+    line: line.number,
+  };
 }
 
 export function parseCyacd(text: string): Cyacd<ParsedRow> {
@@ -47,14 +54,19 @@ export function parseCyacd(text: string): Cyacd<ParsedRow> {
   if (!/^[0-9a-f]{12}$/i.test(first.text)) {
     throw lineError(first, `not a .cyacd file, which starts with 12 hex digits${insteadOfKind(text, CURES)}`);
   }
-  const header = Buffer.from(first.text, "hex");
+  const header = fromHex(first.text);
   const checksumType = CHECKSUM_TYPES.at(header[5]);
   if (!checksumType) throw lineError(first, `checksum type ${header[5]} is unknown`);
-  return { siliconId: header.readUInt32BE(0), revision: header[4], checksumType, rows: Array.from(lines, parseRow) };
+  return {
+    siliconId: bigEndian(header.subarray(0, 4)),
+    revision: header[4],
+    checksumType,
+    rows: Array.from(lines, parseRow),
+  };
 }
 
 function formatRow({ array, row, data }: Row): string {
-  return formatRecord(Buffer.concat([Uint8Array.of(array, row >> 8, row, data.length >> 8, data.length), data]));
+  return formatRecord(Uint8Array.of(array, row >> 8, row, data.length >> 8, data.length, ...data));
 }
 
 export function formatCyacd({ siliconId, revision, checksumType, rows }: Cyacd): string {

@@ -1,5 +1,5 @@
 import { UserError } from "../../hosts/desktop/base/errors.js";
-import { lineError, linesOf, readRecord, type Line } from "../../hosts/desktop/base/numbered-lines.js";
+import { bigEndian, lineError, linesOf, readRecord, type Line } from "../../hosts/desktop/base/numbered-lines.js";
 import { insteadOfKind } from "./file-kinds.js";
 
 export interface Segment {
@@ -33,10 +33,10 @@ export function parseIntelHex(text: string): Segment[] {
     const record = readRecord(line, (bytes) => HEAD_BYTES + (bytes.at(0) ?? 0));
     const [type, data] = [record[3], record.subarray(HEAD_BYTES)];
     if (type === RecordType.data) {
-      segments.push({ address: base + record.readUInt16BE(1), data, line: line.number });
+      segments.push({ address: base + bigEndian(record.subarray(1, 3)), data, line: line.number });
     } else if (type === RecordType.segmentBase || type === RecordType.linearBase) {
       if (data.length !== 2) throw lineError(line, "an address record must hold 2 bytes");
-      base = data.readUInt16BE() * (type === RecordType.linearBase ? 0x10000 : 0x10);
+      base = bigEndian(data) * (type === RecordType.linearBase ? 0x10000 : 0x10);
     } else if (type === RecordType.end) {
       ended = true;
     } else if (type !== RecordType.segmentStart && type !== RecordType.linearStart) {

@@ -1,4 +1,5 @@
 // Text as editors and shells save it.
+import { toHex } from "../../modules/bytes.js";
 
 const MARKS = { "utf-32le": "fffe0000", "utf-32be": "0000feff", "utf-16le": "fffe", "utf-16be": "feff" } as const;
 /** Our formats start with ASCII, so without a mark the zeros in the first four bytes give the encoding away. */
@@ -7,10 +8,10 @@ const ZEROS = { "utf-32le": "x000", "utf-32be": "000x", "utf-16le": "x0x0", "utf
 type WideEncoding = keyof typeof MARKS;
 
 function wideEncodingOf(bytes: Uint8Array): WideEncoding | undefined {
-  const head = Buffer.from(bytes.subarray(0, 4));
+  const head = bytes.subarray(0, 4);
   const zeros = Array.from(head, (byte) => (byte ? "x" : "0")).join("");
   const encodings = Object.keys(MARKS) as WideEncoding[];
-  return encodings.find((name) => head.toString("hex").startsWith(MARKS[name]) || zeros === ZEROS[name]);
+  return encodings.find((name) => toHex(head).toLowerCase().startsWith(MARKS[name]) || zeros === ZEROS[name]);
 }
 
 /** `TextDecoder` has no UTF-32. */

@@ -1,4 +1,6 @@
 // What .cyacd, Intel HEX and PEM files share: numbered lines, and records of hex digits that sum to zero.
+// It runs in a browser too.
+import { fromHex, toHex } from "../../../modules/bytes.js";
 import { negatedSum } from "../../../modules/update/packet.js";
 import { UserError } from "./errors.js";
 
@@ -26,13 +28,13 @@ export function* linesOf(text: string): Generator<Line, undefined> {
  * The bytes of a line of the form `:`, hex digits, checksum, without the checksum.
  * `lengthOf` says, from the first bytes, how many there must be.
  */
-export function readRecord(line: Line, lengthOf: (bytes: Buffer) => number): Buffer {
+export function readRecord(line: Line, lengthOf: (bytes: Uint8Array) => number): Uint8Array {
   if (!line.text.startsWith(":")) throw lineError(line, 'expected a record, which starts with ":"');
   const digits = line.text.slice(1);
   const stray = digits.search(/[^0-9a-f]/i);
   if (stray >= 0) throw lineError(line, `column ${stray + 2} is not a hex digit`);
 
-  const bytes = Buffer.from(digits, "hex");
+  const bytes = fromHex(digits);
   const expectedDigits = 2 * (lengthOf(bytes) + 1);
   if (digits.length > expectedDigits) throw lineError(line, "the record is longer than its length field says");
   if (digits.length !== expectedDigits) throw lineError(line, "the record is cut short");
@@ -41,8 +43,12 @@ export function readRecord(line: Line, lengthOf: (bytes: Buffer) => number): Buf
 }
 
 export function formatRecord(bytes: Uint8Array): string {
-  const checksum = Uint8Array.of(negatedSum(bytes, bytes.length));
-  return `:${Buffer.concat([bytes, checksum]).toString("hex").toUpperCase()}`;
+  return `:${toHex(bytes)}${hex(negatedSum(bytes, bytes.length) & 0xff, 2)}`;
+}
+
+/** The number that these bytes spell, most significant first. */
+export function bigEndian(bytes: Uint8Array): number {
+  return bytes.reduce((value, byte) => value * 256 + byte, 0);
 }
 
 export function hex(value: number, digits = 1): string {
