@@ -11,6 +11,8 @@ export interface UpdaterHost {
   reply(packet: Uint8Array): void;
   /** Acknowledges the write, ends the link and restarts. */
   restart(): void;
+  /** The longest write without response that this link carries. */
+  packetBytes(): number;
 }
 
 const SILICON_REVISION = 0;

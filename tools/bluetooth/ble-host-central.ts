@@ -26,11 +26,11 @@ export class BleHostCentral implements Central {
     throw transport.failed.reason;
   }
 
-  async scan(ms: number, heard: (device: Device) => boolean | void): Promise<void> {
+  async scan(ms: number, heard: (device: Device) => unknown): Promise<void> {
     const scanner = this.manager.startScan({ activeScan: true });
     try {
       await this.transport.within<true>(ms, (done) => {
-        scanner.on("report", (report: Report) => report.connectable && heard(deviceOf(report)) && done(true));
+        scanner.on("report", (report: Report) => report.connectable && heard(deviceOf(report)) === true && done(true));
       });
     } finally {
       scanner.stopScan();

@@ -86,7 +86,7 @@ export class BleHostConnection implements Connection {
       this.ended,
       (done, fail) => {
         smp.once("passkeyExchange", (_model: number, _shown: unknown, type: (digits: string) => void) => {
-          askPasskey().then(type).catch(fail);
+          askPasskey(this.ended).then(type).catch(fail);
         });
         smp.once("pairingFail", (reason: number) => {
           fail(new UserError(`pairing failed: ${PAIRING_FAILURES[reason] ?? `reason ${reason}`}`));

@@ -27,8 +27,8 @@ export interface GattService {
   }[];
 }
 
-/** Gives the 6 digits that the module expects. */
-export type AskPasskey = () => Promise<string>;
+/** Gives the 6 digits that the module expects. Once the link has `ended`, they are no longer wanted. */
+export type AskPasskey = (ended: AbortSignal) => Promise<string>;
 
 /** One link. Start one operation at a time. Each may throw `LinkLost` or `AttError`. */
 export interface Connection {
@@ -52,7 +52,7 @@ export interface Connection {
 /** Once its controller has failed, everything throws a `UserError` that says how. */
 export interface Central {
   /** Reports each connectable device as often as it is heard, for `ms` or until `heard` returns true. */
-  scan(ms: number, heard: (device: Device) => boolean | void): Promise<void>;
+  scan(ms: number, heard: (device: Device) => unknown): Promise<void>;
   /**
    * Connects, takes the largest MTU and discovers the table. Undefined if the device does not advertise in time.
    * May throw `LinkLost`.

@@ -1,8 +1,8 @@
 // Finds the module that the user means, among those in range.
-import { UART_SERVICE } from "../../modules/ble/gatt.js";
 import { UserError } from "../../hosts/desktop/base/errors.js";
 import { quote } from "../../hosts/desktop/base/quote.js";
 import type { Central, Device } from "./central.js";
+import { ServiceUuid } from "./uuids.js";
 
 /** Time to hear a few advertising events of each module, at the factory's interval. */
 const SURVEY_MS = 1500;
@@ -29,7 +29,8 @@ export function describeDevice({ name, id }: Device): string {
 export async function findModule(central: Central, { name, id }: Choice, timeoutMs: number): Promise<Device> {
   const heard = new Map<string, Device>();
   const fits = (device: Device): boolean => device.name === (name ?? device.name) && device.id === (id ?? device.id);
-  const note = (device: Device): boolean => device.services.includes(UART_SERVICE) && !!heard.set(device.id, device);
+  const note = (device: Device): boolean =>
+    device.services.includes(ServiceUuid.uart) && !!heard.set(device.id, device);
 
   await central.scan(timeoutMs, (device) => note(device) && fits(device));
   // Modules leave the factory with one name, so another may be about to answer to it.

@@ -144,7 +144,7 @@ export function loadForgetfulBleHost(): Libraries["ble-host"] {
   const folder = dirname(require.resolve("ble-host")) + sep;
   const loadedFiles = (): string[] => Object.keys(require.cache).filter((path) => path.startsWith(folder));
   const shared = Object.fromEntries(loadedFiles().map((path) => [path, require.cache[path]]));
-  const unload = (): void => loadedFiles().forEach((path) => delete require.cache[path]);
+  const unload = (): void => loadedFiles().forEach((path) => Reflect.deleteProperty(require.cache, path));
 
   const nothing = Object.fromEntries(Object.keys(storage).map((name) => [name, () => undefined]));
   const exports = { ...nothing, constructAddress: storage.constructAddress };

@@ -30,7 +30,7 @@ export class NobleCentral implements Central {
     return central;
   }
 
-  async scan(ms: number, heard: (device: Device) => boolean | void): Promise<void> {
+  async scan(ms: number, heard: (device: Device) => unknown): Promise<void> {
     await this.#find(ms, (peripheral) => heard(deviceOf(peripheral)) === true);
   }
 
@@ -94,7 +94,7 @@ export class NobleCentral implements Central {
       });
     } finally {
       noble.removeAllListeners("discover");
-      if (!signal.aborted) await within<void>(START_MS, signal, (done) => noble.stopScanning(done));
+      if (!signal.aborted) await within(START_MS, signal, (done) => noble.stopScanning(() => done(true)));
     }
   }
 
