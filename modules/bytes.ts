@@ -1,13 +1,11 @@
-// Conversions for short values. They look at each byte, so the data path does not use them.
+// Conversions for short values. Most look at each byte, so the data path does not use them.
 
 export const CR = 0x0d;
 export const LF = 0x0a;
 
-/** One character for each byte. */
+/** One character for each byte. The bytes go on the engine's stack, which has room for 256. */
 export function textOf(bytes: Uint8Array): string {
-  let text = "";
-  for (let at = 0; at < bytes.length; at++) text += String.fromCharCode(bytes[at]);
-  return text;
+  return String.fromCharCode.apply(undefined, bytes as unknown as number[]);
 }
 
 /** One byte for each character. */
@@ -41,6 +39,11 @@ export function fromHex(hex: string): Uint8Array {
   const bytes = new Uint8Array(hex.length >> 1);
   for (let at = 0; at < bytes.length; at++) bytes[at] = parseInt(hex.slice(2 * at, 2 * at + 2), 16);
   return bytes;
+}
+
+/** Bluetooth writes UUIDs and addresses with the most significant byte first, and sends that one last. */
+export function onAir(text: string): Uint8Array {
+  return fromHex(text.split("-").join("")).reverse();
 }
 
 export function consistsOf(text: string, alphabet: string): boolean {

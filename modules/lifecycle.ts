@@ -1,6 +1,7 @@
 // The module's state as `AT:CNN` shows it, and the ways out of normal work: restart, stop and OTA mode.
 import { ADVERTISING, CONNECTED, DISCONNECTED, INITIALIZING, STOPPED } from "./at/controls.js";
 import { advertisingOf } from "./ble/advertising.js";
+import type { Profile } from "./ble/gatt.js";
 import type { Link } from "./ble/link.js";
 import type { Advertising, Alarm, Board } from "./board.js";
 import type { ToHost } from "./bridge/to-host.js";
@@ -9,6 +10,7 @@ import type { Settings } from "./settings/settings.js";
 const UNUSED_OTA_MODE_MS = 5 * 60 * 1000;
 
 export interface LifecycleContext {
+  readonly profile: Profile;
   settings(): Settings;
   /** Whether an update has written a row, after which OTA mode stays until it ends. */
   isUpdateUnderWay(): boolean;
@@ -54,7 +56,9 @@ export class Lifecycle {
   /** Puts the present settings on air. OTA mode keeps the name and address by which the phone knew the module. */
   refreshAdvertising(): void {
     const { radio } = this.board;
-    if (!this.otaMode || !this.advertising) this.advertising = advertisingOf(this.context.settings(), radio.address);
+    const { context } = this;
+    if (!this.otaMode || !this.advertising)
+      this.advertising = advertisingOf(context.settings(), context.profile, radio.address);
     radio.advertise(this.advertising);
   }
 
@@ -94,6 +98,11 @@ export class Lifecycle {
     this.leave(() => this.beginOtaMode());
   }
 
+  /** Sends a status line, except in OTA mode. */
+  report(text: string): void {
+    if (!this.otaMode) this.toHost.status(text);
+  }
+
   private beginOtaMode(): void {
     this.otaMode = true;
     this.leaving = false;
@@ -118,6 +127,6 @@ export class Lifecycle {
 
   private enter(state: number): void {
     this.state = state;
-    if (!this.otaMode) this.toHost.status(`CNN-${state}`);
+    this.report(`CNN-${state}`);
   }
 }

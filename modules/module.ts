@@ -1,19 +1,21 @@
 // Builds the firmware's parts on a board, joins them, and holds the settings that they go by.
 import type { Reply } from "./at/commands.js";
-import { FACTORY_SETTINGS, settingNames, shownValue } from "./at/commands.js";
+import { FACTORY_SETTINGS, SETTING_NAMES, shownValue } from "./at/commands.js";
 import type { Controls } from "./at/controls.js";
 import { ADVERTISING, CONNECTED } from "./at/controls.js";
 import { Framer } from "./at/framer.js";
 import type { Origin } from "./at/interpreter.js";
 import { interpret } from "./at/interpreter.js";
-import { BOOTLOADER, SERVICES, TO_PHONE } from "./ble/gatt.js";
+import type { Profile } from "./ble/gatt.js";
+import { BOOTLOADER, PROFILES } from "./ble/gatt.js";
 import { Link } from "./ble/link.js";
 import { Server } from "./ble/server.js";
-import type { Board } from "./board.js";
+import type { Board, UartConfig } from "./board.js";
 import { burstGapUs, chunkBytes } from "./bridge/timing.js";
 import { ToHost } from "./bridge/to-host.js";
 import { ToPhone } from "./bridge/to-phone.js";
 import { Lifecycle } from "./lifecycle.js";
+import { Security } from "./security/security.js";
 import type { SettingName, Settings } from "./settings/settings.js";
 import { sameSettings, SettingsStore } from "./settings/store.js";
 import { connectionParametersOf, dbmOf } from "./settings/values.js";
@@ -34,35 +36,52 @@ export class Module implements Controls, Firmware {
   private readonly toHost: ToHost;
   private readonly framer: Framer;
   private readonly link: Link;
+  private readonly security: Security;
   private readonly lifecycle: Lifecycle;
   private readonly updater: Updater;
-  /** The rate in use, which follows `BPS` only after the reply. */
-  private baud = 0;
+  /** The table in use, which follows `PROF` only at a start. */
+  private readonly profile: Profile;
+  /** What the UART is set to, which follows the settings only after their reply. */
+  private uartConfig: UartConfig;
 
   constructor(board: Board) {
     this.board = board;
-    this.version = board.firmwareVersion ?? FIRMWARE_VERSION;
-    this.chipAddress = board.radio.address;
     this.store = new SettingsStore(board.flash);
     this.settings = this.store.saved;
+    // Before all else, since a host may talk 20 ms after the start.
+    this.uartConfig = uartConfigOf(this.settings);
+    board.uart.configure(this.uartConfig);
+
+    this.version = board.firmwareVersion ?? FIRMWARE_VERSION;
+    this.chipAddress = board.radio.address;
+    this.profile = PROFILES[Number(this.settings.PROF)];
     this.toPhone = new ToPhone(board);
     this.toHost = new ToHost(board);
+    const reply: Reply = (text) => this.toHost.reply(text);
     this.framer = new Framer(board, this.toPhone, {
-      execute: (line) => this.execute(line, "host", (text) => this.toHost.reply(text)),
-      reject: () => this.toHost.reply("WRONG"),
-      isBusy: () => this.store.busy,
+      execute: (line) => this.execute(line, "host", reply),
+      reject: () => reply("WRONG"),
+      isBusy: () => this.store.log.busy || this.security.bonds.log.busy,
     });
-    this.link = new Link(board, this.toPhone, {
+    this.link = new Link(board, this.profile, this.toPhone, {
       phoneListens: (reason) => this.framer.phoneListens(reason),
       packetSizeChanged: () => this.applyChunkSize(),
     });
+    this.security = new Security(board, this.link, {
+      settings: () => this.settings,
+      secured: (level) => this.lifecycle.report(`LINK-${level}`),
+      // Also in OTA mode, where a phone without a bond could otherwise never finish an update.
+      showPasskey: (digits) => this.toHost.announce(`SHOW-${digits}`),
+    });
     this.lifecycle = new Lifecycle(board, this.link, this.toHost, {
+      profile: this.profile,
       settings: () => this.settings,
       isUpdateUnderWay: () => this.updater.underWay,
       otaModeBegan: () => this.framer.stopCommands(),
     });
     this.updater = new Updater(board, {
       reply: (packet) => this.link.answer(BOOTLOADER, packet),
+      packetBytes: () => this.toPhone.packetBytes,
       restart: () => {
         this.link.endAfterAnswer();
         this.restart();
@@ -92,14 +111,29 @@ export class Module implements Controls, Firmware {
     ];
   }
 
+  securityLevel(): number {
+    return this.security.level;
+  }
+
+  signalLoss(): number | undefined {
+    const dbm = this.state() === CONNECTED ? this.board.radio.rssi() : undefined;
+    return dbm === undefined ? undefined : Math.max(0, -dbm);
+  }
+
+  bondCount(): number {
+    return this.security.bonds.count();
+  }
+
   snapshot(): Snapshot {
     return {
       version: this.version,
       state: this.lifecycle.state,
       otaMode: this.lifecycle.otaMode,
-      subscribed: this.link.isSubscribed(TO_PHONE),
+      subscribed: this.link.takesData(),
       verified: this.link.verification.verified,
-      settings: Object.fromEntries(settingNames().map((name) => [name, shownValue(name, this)])),
+      securityLevel: this.securityLevel(),
+      bonds: this.bondCount(),
+      settings: Object.fromEntries(SETTING_NAMES.map((name) => [name, shownValue(name, this)])),
       unsaved: !sameSettings(this.settings, this.store.saved),
       toPhone: this.toPhone.traffic(this.link.unsent()),
       toHost: this.toHost.traffic(),
@@ -118,8 +152,15 @@ export class Module implements Controls, Firmware {
     this.store.save(this.settings, done);
   }
 
-  saveFactorySettings(done: Done): void {
-    this.store.save(factoryWithAddressOf(this.settings), done);
+  forgetBonds(done: Done): void {
+    this.security.bonds.forgetAll(done);
+  }
+
+  /** The bonds go first, so that a power cut never leaves a module that looks new and still trusts old phones. */
+  restoreFactory(done: Done): void {
+    this.forgetBonds((forgotten) =>
+      forgotten ? this.store.save(factoryWithAddressOf(this.settings), done) : done(false),
+    );
   }
 
   applyName(): void {
@@ -137,12 +178,17 @@ export class Module implements Controls, Firmware {
   }
 
   applyOutput(): void {
-    this.toHost.configure(Number(this.settings.CDL), this.settings.QUIET === "1");
+    const { CDL, QUIET, HOLD } = this.settings;
+    this.toHost.configure(Number(CDL), QUIET === "1", HOLD === "1");
   }
 
   applyUart(): void {
-    const { BPS, FLOW, BCTS } = this.settings;
-    this.toHost.afterOutput(() => this.configureUart(BPS, FLOW, BCTS));
+    const config = uartConfigOf(this.settings);
+    this.toHost.afterOutput(() => {
+      this.uartConfig = config;
+      this.board.uart.configure(config);
+      this.followUart();
+    });
   }
 
   startAdvertising(): void {
@@ -177,30 +223,25 @@ export class Module implements Controls, Firmware {
       dropped: (count, cause) => framer.dropped(count, cause),
       fenceReached: () => toHost.fenceReached(),
     });
-    this.configureUart(this.settings.BPS, this.settings.FLOW, this.settings.BCTS);
+    this.followUart();
     this.applyOutput();
   }
 
-  private configureUart(rate: string, flow: string, bcts: string): void {
-    const baud = (this.baud = Number(rate));
-    this.board.uart.configure({
-      baud,
-      flow: flow === "1",
-      bctsActiveLevel: bcts === "1" ? 1 : 0,
-      burstGapUs: burstGapUs(baud),
-    });
+  private followUart(): void {
+    this.toHost.uartConfigured(this.uartConfig);
     this.applyChunkSize();
   }
 
   private applyChunkSize(): void {
-    this.framer.setChunkSize(chunkBytes(this.baud, this.toPhone.packetBytes));
+    this.framer.setChunkSize(chunkBytes(this.uartConfig.baud, this.toPhone.packetBytes));
   }
 
   private startRadio(): void {
-    const { board, link, lifecycle, updater } = this;
-    const server = new Server(link, this.toHost, board.power, {
+    const { board, link, security, lifecycle, updater } = this;
+    const server = new Server(link, security, this.toHost, board.power, {
       connected: () => {
         const limits = link.begin(this.settings);
+        security.connected();
         updater.newLink();
         lifecycle.connected();
         return limits;
@@ -210,8 +251,9 @@ export class Module implements Controls, Firmware {
       otaRequested: () => lifecycle.enterOtaMode(),
       // After Exit, the image that was checked must not change.
       bootloaderPacket: (bytes, length) => updater.receive(bytes, length, lifecycle.otaMode && !lifecycle.leaving),
+      updateStream: (bytes, length) => !lifecycle.leaving && updater.receiveStream(bytes, length),
     });
-    board.radio.start(SERVICES, server);
+    board.radio.start(this.profile.services, server, security.required);
     this.applyName();
     this.applyPower();
   }
@@ -226,13 +268,19 @@ export class Module implements Controls, Firmware {
 
   private manufactureHeld(): void {
     if (this.lifecycle.leaving) return;
-    if (this.lifecycle.otaMode) return this.saveFactorySettings(() => this.updater.abandon(() => this.restart()));
+    if (this.lifecycle.otaMode) return this.restoreFactory(() => this.updater.abandon(() => this.restart()));
     // With nothing to restore it does not restart, so that a stuck pin causes no loop.
     const isFactory = [this.settings, this.store.saved].every((settings) =>
       sameSettings(settings, factoryWithAddressOf(settings)),
     );
-    if (!isFactory) this.saveFactorySettings((saved) => saved && this.restart());
+    if (isFactory) this.forgetBonds(() => {});
+    else this.restoreFactory((restored) => restored && this.restart());
   }
+}
+
+function uartConfigOf({ BPS, FLOW, BCTS }: Settings): UartConfig {
+  const baud = Number(BPS);
+  return { baud, flow: FLOW === "1", bctsActiveLevel: BCTS === "1" ? 1 : 0, burstGapUs: burstGapUs(baud) };
 }
 
 function factoryWithAddressOf({ MAC }: Settings): Settings {

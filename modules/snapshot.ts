@@ -1,7 +1,15 @@
 // What the firmware shows of itself to a simulator. Plain data, so that it can cross a pipe as JSON.
 
 export type DiscardReason =
-  "notConnected" | "notSubscribed" | "notVerified" | "overflow" | "linkEnded" | "framing" | "otaMode";
+  | "notConnected"
+  | "notSubscribed"
+  | "notSecured"
+  | "notVerified"
+  | "wrongCharacteristic"
+  | "overflow"
+  | "linkEnded"
+  | "framing"
+  | "otaMode";
 
 /** Data bytes in one direction since the start. */
 export interface Traffic {
@@ -19,6 +27,10 @@ export interface Snapshot {
   readonly otaMode: boolean;
   readonly subscribed: boolean;
   readonly verified: boolean;
+  /** As in `AT:LINK?`. Firmware 1.0 has neither this nor `bonds`. */
+  readonly securityLevel?: number;
+  /** How many phones are bonded. */
+  readonly bonds?: number;
   /** Each setting's value as its query gives it, one character for each byte. */
   readonly settings: Readonly<Record<string, string>>;
   readonly unsaved: boolean;

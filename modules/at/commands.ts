@@ -12,9 +12,12 @@ import {
   parseConnectionParameters,
   parseLead,
   parseName,
+  parseOneOfThree,
+  parsePasskey,
   parsePower,
   parseSwitch,
   parseVerifyCode,
+  RANDOM_PASSKEY,
 } from "../settings/values.js";
 import type { Controls } from "./controls.js";
 import { ADVERTISING, CONNECTED, DISCONNECTED } from "./controls.js";
@@ -29,8 +32,8 @@ export interface Command {
   readonly app?: "query" | "queryAndSet";
   /** `AT:NAME` */
   readonly run?: (module: Controls, reply: Reply) => void;
-  /** `AT:NAME?`, which gives what follows `AT:NAME-` in the reply. */
-  readonly query?: (module: Controls) => string;
+  /** `AT:NAME?`, which gives what follows `AT:NAME-` in the reply, or undefined for DENY. */
+  readonly query?: (module: Controls) => string | undefined;
   /** `AT:NAME-value` */
   readonly runWith?: (module: Controls, reply: Reply, value: string) => void;
   /** Whether spaces before the line end belong to the value. */
@@ -52,6 +55,8 @@ export interface Setting extends Command {
 type CommandTable = Readonly<Record<SettingName, Setting> & Record<string, Command | Setting | undefined>>;
 
 export const COMMANDS: CommandTable = frozen<CommandTable>({
+  // So that a name from the UART, such as `constructor`, finds nothing that objects inherit.
+  __proto__: null as never,
   REN: {
     help: "-name  Name, 1 to 11 characters",
     tag: 1,
@@ -147,6 +152,32 @@ export const COMMANDS: CommandTable = frozen<CommandTable>({
     parse: parseSwitch,
     apply: (module) => module.applyUart(),
   },
+  PROF: {
+    help: "-0|1|2  Second data service: none, Nordic's or the HM-10's; after SAVE and RST",
+    tag: 15,
+    factory: "0",
+    parse: parseOneOfThree,
+  },
+  SEC: {
+    help: "-0|1|2  Pairing: none, encrypted, or with a passkey too; after SAVE and RST",
+    tag: 16,
+    factory: "0",
+    parse: parseOneOfThree,
+  },
+  PASS: {
+    help: "-nnnnnn  Passkey; 000000 is a new one each time",
+    tag: 17,
+    factory: RANDOM_PASSKEY,
+    parse: parsePasskey,
+  },
+  PAIR: { help: "-0|1  Let new phones pair", tag: 18, factory: "1", parse: parseSwitch },
+  HOLD: {
+    help: "-0|1  Hold back a phone that is faster than the UART",
+    tag: 19,
+    factory: "0",
+    parse: parseSwitch,
+    apply: (module) => module.applyOutput(),
+  },
 
   VER: { help: "?  Firmware version", app: "query", query: ({ version }) => `100-CU-V${version}` },
   STAT: {
@@ -159,6 +190,22 @@ export const COMMANDS: CommandTable = frozen<CommandTable>({
     runWith(module, reply, value) {
       if (value !== "D" && value !== "d") reply("WRONG");
       else if (acceptIn(CONNECTED, module, reply)) module.disconnect();
+    },
+  },
+  LINK: {
+    help: "?  Security: 0 none, 1 encrypted, 2 authenticated too",
+    query: (module) => String(module.securityLevel()),
+  },
+  RSSI: { help: "?  Strength of the link, in -dBm", query: (module) => module.signalLoss()?.toString() },
+  BOND: {
+    help: "?  Number of paired phones. AT:BOND-0 forgets them",
+    query: (module) => String(module.bondCount()),
+    runWith(module, reply, value) {
+      if (value !== "0") return reply("WRONG");
+      module.forgetBonds((forgotten) => {
+        reply(forgotten ? "OK" : "DENY");
+        if (forgotten && module.securityLevel() > 0) module.disconnect();
+      });
     },
   },
   ADVSTART: {
@@ -185,9 +232,9 @@ export const COMMANDS: CommandTable = frozen<CommandTable>({
     },
   },
   RELD: {
-    help: "  Store the factory settings and restart",
+    help: "  Store the factory settings, forget paired phones and restart",
     run: (module, reply) =>
-      module.saveFactorySettings((saved) => {
+      module.restoreFactory((saved) => {
         reply(saved ? "OK" : "DENY");
         if (saved) module.restart();
       }),
@@ -202,21 +249,17 @@ export const COMMANDS: CommandTable = frozen<CommandTable>({
   },
   HELP: {
     help: "  This list. AT:NAME? shows a setting",
-    run(_module, reply) {
-      for (const [name, command] of Object.entries(COMMANDS)) reply(name + command?.help);
-      reply("OK");
-    },
+    run: (_module, reply) => reply(HELP.text),
   },
 });
 
+// These are worked out when the chip's image is linked, and cost no time after that.
 export const FACTORY_SETTINGS: Settings = frozen(factorySettings());
+export const SETTING_NAMES: readonly SettingName[] = frozen(Object.keys(FACTORY_SETTINGS) as SettingName[]);
+const HELP = frozen({ text: helpText() });
 
 export function isSetting(command: Command | undefined): command is Setting {
   return command !== undefined && "tag" in command;
-}
-
-export function settingNames(): SettingName[] {
-  return Object.keys(FACTORY_SETTINGS) as SettingName[];
 }
 
 /** A setting's value, as its query gives it. */
@@ -228,6 +271,12 @@ function factorySettings(): Settings {
   const settings: Record<string, string> = {};
   for (const [name, command] of Object.entries(COMMANDS)) if (isSetting(command)) settings[name] = command.factory;
   return settings as Settings;
+}
+
+/** All lines as one reply, so each but the first has its own prefix. */
+function helpText(): string {
+  const lines = Object.entries(COMMANDS).map(([name, command]) => name + command?.help);
+  return [...lines, "OK"].join("\r\nAT:");
 }
 
 /** Replies OK in that state, and with the actual state in any other. */

@@ -16,12 +16,18 @@ export interface Controls {
   state(): number;
   /** Data bytes from the host, passed on and discarded; then the same from the phone. */
   counters(): readonly number[];
+  securityLevel(): number;
+  /** How many dB the phone's signal is below 1 mW, or undefined without a link. */
+  signalLoss(): number | undefined;
+  bondCount(): number;
 
   change(name: SettingName, value: string): void;
   /** Stores one setting, leaving unsaved changes to the others unsaved. */
   saveAlone(name: SettingName, value: string, done: Done): void;
   save(done: Done): void;
-  saveFactorySettings(done: Done): void;
+  forgetBonds(done: Done): void;
+  /** Forgets the bonds and stores the factory settings. */
+  restoreFactory(done: Done): void;
 
   applyName(): void;
   applyPower(): void;

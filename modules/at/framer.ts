@@ -1,15 +1,17 @@
 // Tells commands from data in what the host sends.
 import type { Alarm, Board, Uart } from "../board.js";
 import type { ToPhone } from "../bridge/to-phone.js";
-import { CR, LF } from "../bytes.js";
+import { bytesOf, LF } from "../bytes.js";
 import type { DiscardReason } from "../snapshot.js";
-import { CommandLine, FIRST_BYTE, MAX_LINE_BYTES } from "./line.js";
+import { commandLengthOf, FIRST_BYTE, lineEndOf, MAX_LINE_BYTES, PREFIX } from "./line.js";
 
 /** How long an unfinished command may pause: briefly if it could be data for a phone, else long enough to type. */
 const BRIEF_GAP_MS = 50;
 const TYPING_GAP_MS = 5000;
 /** Bytes that came in time may still wait behind a flash operation. This lets them be offered first. */
 const GRACE_MS = 1;
+/** The longest command with its CR LF. */
+const LOOK_AHEAD_BYTES = MAX_LINE_BYTES + 2;
 
 /** A command may begin. */
 const READY = 0;
@@ -35,9 +37,10 @@ export class Framer {
   private readonly uart: Uart;
   private readonly sink: CommandSink;
   private readonly gap: Alarm;
-  private readonly line = new CommandLine();
-  /** Marks the bytes of `line` that ended a burst, in case they turn out to be data. */
-  private readonly burstEnds = new Uint8Array(MAX_LINE_BYTES);
+  /** What has come of an unfinished command, one character for each byte. */
+  private line = "";
+  /** The lengths of `line` at which a burst ended, in case it turns out to be data. */
+  private readonly burstEnds: number[] = [];
   /** How many bytes of `line` came before the present phone listened, and why they could not pass then. */
   private stale = 0;
   private staleReason: DiscardReason = "notConnected";
@@ -95,56 +98,70 @@ export class Framer {
     let left = length;
     while (left > 0 && this.mode !== IN_DATA) {
       const startsBurst = this.paused;
-      this.endPause();
-      if (this.consume(this.uart.peek(), startsBurst)) {
-        this.uart.skip(1);
-        left--;
-      }
+      if (startsBurst) this.endPause();
+      left -= this.mode >= AT_CR ? this.takeLineFeed() : this.takeCommand(left, startsBurst);
       if (left > 0 && this.sink.isBusy()) return;
     }
     if (this.mode === IN_DATA) this.received(left, endsBurst);
-    else if (endsBurst) this.burstEnded();
+    else if (endsBurst && this.mode !== READY) this.burstEnded();
   }
 
-  /** Returns false if the byte has to be looked at again, in the mode that it led to. */
-  private consume(byte: number, startsBurst: boolean): boolean {
-    if (this.mode === AT_CR || this.mode === AFTER_CR) {
-      if (this.mode === AT_CR) this.execute();
-      this.mode = READY;
-      return byte === LF;
-    }
-    const verdict = this.commandsOff ? "breaks" : this.line.judge(byte);
-    if (verdict === "breaks") {
+  /** Returns how many bytes it took: 1 if an LF follows the command's CR. */
+  private takeLineFeed(): number {
+    const taken = this.uart.peek() === LF ? 1 : 0;
+    this.uart.skip(taken);
+    if (this.mode === AT_CR) this.execute();
+    this.mode = READY;
+    return taken;
+  }
+
+  /** Takes as many of the offered bytes as belong to the command, and returns their number. */
+  private takeCommand(offered: number, startsBurst: boolean): number {
+    const { uart, line } = this;
+    const held = line.length;
+    const text = line + uart.peekText(Math.min(offered, LOOK_AHEAD_BYTES - held));
+    const end = text.startsWith(PREFIX) && !this.commandsOff ? lineEndOf(text) : -1;
+    if (end < 0 || end > MAX_LINE_BYTES) return this.takeUnfinished(text, startsBurst);
+
+    const atCr = text[end] === "\r";
+    const endsInCrLf = atCr && text[end + 1] === "\n";
+    const taken = end + (endsInCrLf ? 2 : 1) - held;
+    uart.skip(taken);
+    this.line = text.slice(0, end);
+    this.mode = atCr && !endsInCrLf ? AT_CR : READY;
+    if (this.mode === READY) this.execute();
+    return taken;
+  }
+
+  /** Holds a text that may still become a command. Any other is data, of which only the held bytes have been taken. */
+  private takeUnfinished(text: string, startsBurst: boolean): number {
+    const held = this.line.length;
+    const fitting = this.commandsOff ? 0 : commandLengthOf(text);
+    if (fitting < text.length) {
       this.releaseAsData();
-      this.mode = startsBurst ? READY : IN_DATA;
-      return false;
+      // The byte that broke the match may itself begin a command, if it begins a burst.
+      this.mode = startsBurst && fitting === held ? READY : IN_DATA;
+      return 0;
     }
-    if (verdict === "extends") {
-      this.burstEnds[this.line.length] = 0;
-      this.line.add(byte);
-      this.mode = IN_COMMAND;
-    } else if (byte === CR) {
-      this.mode = AT_CR;
-    } else {
-      this.mode = READY;
-      this.execute();
-    }
-    return true;
+    this.uart.skip(fitting - held);
+    this.line = text;
+    this.mode = IN_COMMAND;
+    return fitting - held;
   }
 
   private burstEnded(): void {
-    if (this.mode === READY || this.paused) return;
+    if (this.paused) return;
     if (this.mode === AT_CR) {
       this.mode = AFTER_CR;
       this.execute();
     } else {
-      this.burstEnds[this.line.length - 1] = 1;
+      this.burstEnds.push(this.line.length);
     }
     this.startPause();
   }
 
   private startPause(): void {
-    const isBrief = this.toPhone.isOpen() || this.line.endsInSwallowedLineEnd();
+    const isBrief = this.toPhone.isOpen() || this.endsInSwallowedLineEnd();
     this.gap.set(isBrief ? BRIEF_GAP_MS : TYPING_GAP_MS);
     this.paused = true;
     this.inGrace = false;
@@ -164,7 +181,7 @@ export class Framer {
     if (this.inGrace) return this.gap.set(GRACE_MS);
     this.endPause();
     this.mode = READY;
-    if (this.line.endsInSwallowedLineEnd()) {
+    if (this.endsInSwallowedLineEnd()) {
       this.forgetLine();
       this.sink.reject();
     } else {
@@ -172,25 +189,33 @@ export class Framer {
     }
   }
 
+  /** An unfinished line can end in CR LF only if an AD structure of a raw `AT:ADV` swallowed them. */
+  private endsInSwallowedLineEnd(): boolean {
+    return this.line.endsWith("\r\n");
+  }
+
   private execute(): void {
-    const text = this.line.text();
+    const command = this.line.slice(PREFIX.length);
     this.forgetLine();
-    this.sink.execute(text);
+    this.sink.execute(command);
   }
 
   private releaseAsData(): void {
-    const { bytes, length } = this.line;
-    this.toPhone.tally.discard(this.staleReason, this.stale);
-    for (let start = this.stale, at = start; at < length; at++) {
-      if (!this.burstEnds[at] && at < length - 1) continue;
-      this.toPhone.put(bytes.subarray(start, at + 1), this.burstEnds[at] === 1);
-      start = at + 1;
+    const { line, toPhone } = this;
+    if (line === "") return;
+    let start = this.stale;
+    toPhone.tally.discard(this.staleReason, start);
+    for (const end of this.burstEnds) {
+      if (end <= start) continue;
+      toPhone.put(bytesOf(line.slice(start, end)), true);
+      start = end;
     }
+    if (start < line.length) toPhone.put(bytesOf(line.slice(start)), false);
     this.forgetLine();
   }
 
   private forgetLine(): void {
-    this.line.clear();
-    this.stale = 0;
+    this.line = "";
+    this.stale = this.burstEnds.length = 0;
   }
 }

@@ -2,50 +2,43 @@
 import { upperCase } from "../bytes.js";
 import type { SettingName } from "../settings/settings.js";
 import type { Command, Reply } from "./commands.js";
-import { COMMANDS, isSetting, shownValue } from "./commands.js";
+import { COMMANDS, isSetting } from "./commands.js";
 import type { Controls } from "./controls.js";
 
 /** In OTA mode anyone is let in, so an app there must neither see nor set the verify code. */
 export type Origin = "host" | "app" | "anonymousApp";
 
-interface Request {
-  readonly name: string;
-  readonly form: "bare" | "query" | "value";
-  readonly value: string;
-}
+type Form = "bare" | "query" | "value";
 
 /** `line` comes without its `AT:` and its line end. */
 export function interpret(line: string, origin: Origin, module: Controls, reply: Reply): void {
-  const request = parse(line);
-  const command = COMMANDS[request.name];
-  if (!command || !hasForm(command, request)) return reply("ERP");
-  if (!isAllowed(command, request, origin)) return reply("DENY");
+  const dash = line.indexOf("-");
+  const head = dash >= 0 ? line.slice(0, dash) : withoutTrailingSpaces(line);
+  const form = dash >= 0 ? "value" : head.endsWith("?") ? "query" : "bare";
+  const spelling = form === "query" ? head.slice(0, -1) : head;
+  // Folding the case costs more than the rest of a query, and few hosts need it.
+  const name = COMMANDS[spelling] ? spelling : upperCase(spelling);
+  const command = COMMANDS[name];
+  if (!command || !hasForm(command, form)) return reply("ERP");
+  if (origin !== "host" && !isAllowedToApp(command, form, origin)) return reply("DENY");
 
-  const { name, form } = request;
-  const value = command.keepsSpaces ? request.value : withoutTrailingSpaces(request.value);
-  if (form === "bare") command.run?.(module, reply);
-  else if (form === "query")
-    reply(`${name}-${isSetting(command) ? shownValue(name as SettingName, module) : command.query?.(module)}`);
-  else if (isSetting(command)) set(name as SettingName, value, origin, module, reply);
+  if (form === "bare") return command.run?.(module, reply);
+  if (form === "query") {
+    const value = command.query ? command.query(module) : module.settings[name as SettingName];
+    return reply(value === undefined ? "DENY" : `${name}-${value}`);
+  }
+  const text = line.slice(dash + 1);
+  const value = command.keepsSpaces ? text : withoutTrailingSpaces(text);
+  if (isSetting(command)) set(name as SettingName, value, origin, module, reply);
   else command.runWith?.(module, reply, value);
 }
 
-function parse(line: string): Request {
-  const dash = line.indexOf("-");
-  if (dash >= 0) return { name: upperCase(line.slice(0, dash)), form: "value", value: line.slice(dash + 1) };
-  const text = upperCase(withoutTrailingSpaces(line));
-  return text.endsWith("?")
-    ? { name: text.slice(0, -1), form: "query", value: "" }
-    : { name: text, form: "bare", value: "" };
-}
-
-function hasForm(command: Command, { form }: Request): boolean {
+function hasForm(command: Command, form: Form): boolean {
   if (form === "bare") return command.run !== undefined;
-  return isSetting(command) || (form === "query" ? command.query : command.runWith) !== undefined;
+  return "tag" in command || (form === "query" ? command.query : command.runWith) !== undefined;
 }
 
-function isAllowed({ app }: Command, { form }: Request, origin: Origin): boolean {
-  if (origin === "host") return true;
+function isAllowedToApp({ app }: Command, form: Form, origin: Origin): boolean {
   return app === "queryAndSet" ? origin === "app" : app === "query" && form === "query";
 }
 
@@ -68,7 +61,7 @@ function set(name: SettingName, text: string, origin: Origin, module: Controls, 
 }
 
 function withoutTrailingSpaces(text: string): string {
-  let end = text.length;
-  while (text[end - 1] === " ") end--;
-  return text.slice(0, end);
+  let trimmed = text;
+  while (trimmed.endsWith(" ")) trimmed = trimmed.slice(0, -1);
+  return trimmed;
 }

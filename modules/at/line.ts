@@ -1,52 +1,38 @@
-// Collects the bytes of what may be a command, and finds its end.
-import { CR, isHex, LF, textOf, upperCase } from "../bytes.js";
+// Where a command ends. The text has one character for each byte, so that the engine's own searches can scan it.
+import { CR, isHex, LF, upperCase } from "../bytes.js";
 
-const PREFIX = "AT:";
-const RAW_PREFIX = "AT:ADV-";
-export const MAX_LINE_BYTES = 64;
+export const PREFIX = "AT:";
 export const FIRST_BYTE = 0x41;
+/** Without the line end. */
+export const MAX_LINE_BYTES = 64;
+const RAW_PREFIX = "AT:ADV-";
+const RAW_VALUE_AT = 7;
 
-export class CommandLine {
-  readonly bytes = new Uint8Array(MAX_LINE_BYTES);
-  length = 0;
-  /** In a raw ADV value, where the next AD structure starts. Otherwise 0. */
-  private nextStructure = 0;
+/** The index of the line end in a text that starts with `AT:`, or -1. */
+export function lineEndOf(text: string): number {
+  if (text[RAW_VALUE_AT - 1] === "-" && hasRawValue(text)) return rawLineEndOf(text);
+  const cr = text.indexOf("\r");
+  const lf = text.indexOf("\n");
+  return cr < 0 || (lf >= 0 && lf < cr) ? lf : cr;
+}
 
-  /** What `byte` would do to the line. */
-  judge(byte: number): "extends" | "ends" | "breaks" {
-    const { length } = this;
-    if (length < PREFIX.length) return byte === PREFIX.charCodeAt(length) ? "extends" : "breaks";
-    // As the first byte of an ADV value, LF is the length of a full structure.
-    const isLineEnd = byte === CR || (byte === LF && !this.isAtRawValue());
-    if (isLineEnd && length >= this.nextStructure) return "ends";
-    return length < MAX_LINE_BYTES ? "extends" : "breaks";
+/** How many of the first characters of a text without a line end may still be a command. */
+export function commandLengthOf(text: string): number {
+  let length = 0;
+  while (length < PREFIX.length && text[length] === PREFIX[length]) length++;
+  return length < PREFIX.length ? length : Math.min(text.length, MAX_LINE_BYTES);
+}
+
+function hasRawValue(text: string): boolean {
+  return upperCase(text.slice(0, RAW_VALUE_AT)) === RAW_PREFIX && !isHex(text.charAt(RAW_VALUE_AT));
+}
+
+/** A raw ADV value ends only between two AD structures. As its first byte, LF is the length of a full structure. */
+function rawLineEndOf(text: string): number {
+  for (let at = RAW_VALUE_AT; at < text.length;) {
+    const byte = text.charCodeAt(at);
+    if (byte === CR || (byte === LF && at > RAW_VALUE_AT)) return at;
+    at += 1 + byte;
   }
-
-  add(byte: number): void {
-    const startsStructure =
-      this.nextStructure > 0
-        ? this.length === this.nextStructure
-        : this.isAtRawValue() && !isHex(String.fromCharCode(byte));
-    if (startsStructure) this.nextStructure = this.length + 1 + byte;
-    this.bytes[this.length++] = byte;
-  }
-
-  /** Whether it ends in a CR LF that an AD structure swallowed. */
-  endsInSwallowedLineEnd(): boolean {
-    return this.bytes[this.length - 2] === CR && this.bytes[this.length - 1] === LF;
-  }
-
-  /** Without its `AT:`. */
-  text(): string {
-    return textOf(this.bytes.subarray(PREFIX.length, this.length));
-  }
-
-  clear(): void {
-    this.length = 0;
-    this.nextStructure = 0;
-  }
-
-  private isAtRawValue(): boolean {
-    return this.length === RAW_PREFIX.length && PREFIX + upperCase(this.text()) === RAW_PREFIX;
-  }
+  return -1;
 }

@@ -6,12 +6,15 @@ import type { Settings } from "../settings/settings.js";
 import { connectionParametersOf, NO_VERIFY_CODE } from "../settings/values.js";
 import type { DiscardReason } from "../snapshot.js";
 import { Answers } from "./answers.js";
-import { DEFAULT_MTU, NOTIFICATION_HEADER_BYTES, TO_PHONE } from "./gatt.js";
+import type { Profile } from "./gatt.js";
+import { DEFAULT_MTU, NOTIFICATION_HEADER_BYTES, subscribableIn, TO_PHONE } from "./gatt.js";
 import { Negotiation } from "./negotiation.js";
 import { Verification } from "./verification.js";
 
 const ORIGINAL_LIMITS: LinkLimits = frozen({ mtu: DEFAULT_MTU, dataLength: 27, phy: 1, notificationsPerEvent: 4 });
 const FAST_LIMITS: LinkLimits = frozen({ mtu: 247, dataLength: 251, phy: 2, notificationsPerEvent: 0 });
+/** Some centrals drop the link over the 2M PHY, and an update does not need it. */
+const OTA_LIMITS: LinkLimits = frozen({ ...FAST_LIMITS, phy: 1 });
 const OTA_PARAMETERS: ConnectionParameters = frozen({ minInterval: 6, maxInterval: 12, latency: 0, timeout: 400 });
 /** iOS refuses a request that allows less than 15 ms. */
 const OTA_FALLBACK: ConnectionParameters = frozen({ ...OTA_PARAMETERS, minInterval: 12 });
@@ -37,13 +40,21 @@ export class Link {
   private readonly listener: LinkListener;
   private readonly endAlarm: Alarm;
   /** One bit for each characteristic. */
-  private subscriptions = 0;
+  subscriptions = 0;
+  readonly subscribable: number;
+  /** Where the host's data goes while the phone is subscribed there. Without a second service, the original's. */
+  private readonly secondToPhone: number;
+  private isSecured = false;
+  /** The verify code as it was when the phone connected. */
+  private code = NO_VERIFY_CODE;
   private otaMode = false;
   readonly negotiation: Negotiation;
   readonly verification: Verification;
 
-  constructor(board: Board, toPhone: ToPhone, listener: LinkListener) {
+  constructor(board: Board, profile: Profile, toPhone: ToPhone, listener: LinkListener) {
     this.radio = board.radio;
+    this.subscribable = subscribableIn(profile);
+    this.secondToPhone = profile.second?.toPhone ?? TO_PHONE;
     this.toPhone = toPhone;
     this.listener = listener;
     this.answers = new Answers(board.radio);
@@ -62,17 +73,26 @@ export class Link {
 
   begin(settings: Settings): LinkLimits {
     this.phase = "up";
-    this.verification.start(this.otaMode ? NO_VERIFY_CODE : settings.PID);
+    this.code = this.otaMode ? NO_VERIFY_CODE : settings.PID;
     if (this.otaMode) this.negotiation.start(OTA_PARAMETERS, OTA_NEGOTIATION_DELAY_MS, OTA_FALLBACK);
     else this.negotiation.start(connectionParametersOf(settings.CIT), NEGOTIATION_DELAY_MS);
     this.route();
-    return this.otaMode || settings.FAST === "1" ? FAST_LIMITS : ORIGINAL_LIMITS;
+    if (this.otaMode) return OTA_LIMITS;
+    return settings.FAST === "1" ? FAST_LIMITS : ORIGINAL_LIMITS;
+  }
+
+  /** The link is as secure as `SEC` asks, so the time for the verify code begins. */
+  secure(): void {
+    this.isSecured = true;
+    this.verification.start(this.code);
+    this.route();
   }
 
   ended(): void {
     this.toPhone.clear("linkEnded", this.unsent());
     this.phase = "down";
     this.subscriptions = 0;
+    this.isSecured = false;
     this.endAlarm.cancel();
     this.negotiation.stop();
     this.verification.stop();
@@ -89,18 +109,31 @@ export class Link {
   subscribed(id: number, on: boolean): void {
     this.subscriptions = on ? this.subscriptions | (1 << id) : this.subscriptions & ~(1 << id);
     if (!on) this.answers.forget(id);
-    if (!on && id === TO_PHONE) this.toPhone.clear("notSubscribed", 0);
+    if (!on && !this.takesData()) this.toPhone.clear("notSubscribed", 0);
     this.route();
     if (!on) this.ready();
   }
 
-  isSubscribed(id: number): boolean {
+  restoreSubscriptions(ids: number): void {
+    this.subscriptions |= ids & this.subscribable;
+    this.radio.restoreSubscriptions(ids & this.subscribable);
+    this.route();
+  }
+
+  /** Whether the phone has subscribed to the host's data, on either service. */
+  takesData(): boolean {
+    return this.isSubscribed(TO_PHONE) || this.isSubscribed(this.secondToPhone);
+  }
+
+  private isSubscribed(id: number): boolean {
     return (this.subscriptions & (1 << id)) !== 0;
   }
 
   /** Data bytes that the radio has and the phone has not. */
   unsent(): number {
-    return this.phase === "down" ? 0 : this.radio.unsent(TO_PHONE);
+    if (this.phase === "down") return 0;
+    const { radio, secondToPhone } = this;
+    return radio.unsent(TO_PHONE) + (secondToPhone === TO_PHONE ? 0 : radio.unsent(secondToPhone));
   }
 
   canAnswer(): boolean {
@@ -150,9 +183,11 @@ export class Link {
   private route(): void {
     if (this.otaMode) this.writeRefusal = "otaMode";
     else if (this.phase === "down") this.writeRefusal = "notConnected";
+    else if (!this.isSecured) this.writeRefusal = "notSecured";
     else this.writeRefusal = this.verification.verified ? undefined : "notVerified";
 
-    const subscription = this.isSubscribed(TO_PHONE) ? undefined : "notSubscribed";
+    this.toPhone.characteristic = this.isSubscribed(this.secondToPhone) ? this.secondToPhone : TO_PHONE;
+    const subscription = this.takesData() ? undefined : "notSubscribed";
     const refusal = this.writeRefusal ?? (this.phase === "up" ? subscription : "linkEnded");
     const before = this.toPhone.refuse(refusal);
     if (before !== undefined && refusal === undefined) this.listener.phoneListens(before);

@@ -1,6 +1,11 @@
-// How the UART's bytes are grouped, for a baud rate.
+// How long the UART's bytes take, and how they are grouped, for a baud rate.
 
 const BITS_PER_CHARACTER = 10;
+
+/** Rounded up. */
+export function wireMs(bytes: number, baud: number): number {
+  return Math.ceil((bytes * BITS_PER_CHARACTER * 1000) / baud);
+}
 
 /**
  * A pause under max(0.5 ms, 2 characters) must not end a burst. The board times from one byte's end

@@ -1,9 +1,11 @@
 // All that leaves on the UART: the phone's data, replies and status lines, in the order in which they arose.
-import type { Alarm, Board, Uart } from "../board.js";
-import { UART_QUEUE_BYTES } from "../board.js";
-import { bytesOf } from "../bytes.js";
+import { ATT_INSUFFICIENT_RESOURCES, ATT_SUCCESS } from "../ble/gatt.js";
+import type { Alarm, Board, Uart, UartConfig } from "../board.js";
+import { UART_QUEUE_BYTES, WRITE_LATER } from "../board.js";
 import type { Traffic } from "../snapshot.js";
 import { Tally } from "./tally.js";
+import { wireMs } from "./timing.js";
+import { TxWatch } from "./tx-watch.js";
 
 /** Data may fill the queue this far. The rest is kept for lines, which a full buffer must not cost. */
 const DATA_CAPACITY = UART_QUEUE_BYTES / 2;
@@ -11,7 +13,9 @@ const DATA_CAPACITY = UART_QUEUE_BYTES / 2;
 const BASE_LEAD_US = 600;
 const MAX_FENCES = 16;
 /** How long a restart waits for a host that holds CTS high. */
-const STUCK_MS = 2000;
+const GIVE_UP_MS = 2000;
+/** A full queue lasts 80 ms even at 1 Mbaud, so looking for room more often than this gains nothing. */
+const SHORTEST_RETRY_MS = 5;
 
 /** Something to do once the output before it has left. */
 interface Fence {
@@ -22,39 +26,57 @@ interface Fence {
 }
 
 export class ToHost {
+  // XS finds a field by walking the object, so the busiest come first.
   /** No less than the queue holds, so that the board need only be asked when it seems full. */
   private queued = 0;
+  /** Data that keeps `queued` within this needs no second look. It is -1 while a fence or the watch needs to know. */
+  private plainUpTo = DATA_CAPACITY;
   private accepted = 0;
   private dataLeadUs = BASE_LEAD_US;
-  private lastFence: Fence | undefined = undefined;
   private readonly uart: Uart;
-  private readonly fences: Fence[] = [];
-  private readonly stuckCheck: Alarm;
+  private lastFence: Fence | undefined = undefined;
   private finalAction: (() => void) | undefined = undefined;
+  private lineBytes = 0;
+  private flow = false;
+  private baud = 0;
   private quiet = false;
+  private holdsPhone = false;
+  private readonly fences: Fence[] = [];
+  private readonly giveUpCheck: Alarm;
+  private readonly retry: Alarm;
+  private readonly watch: TxWatch;
   readonly tally = new Tally();
 
-  constructor(board: Board) {
-    this.uart = board.uart;
-    this.stuckCheck = board.clock.createAlarm(() => this.checkProgress());
+  constructor({ uart, clock, radio }: Board) {
+    this.uart = uart;
+    this.giveUpCheck = clock.createAlarm(() => this.checkProgress());
+    this.retry = clock.createAlarm(() => radio.resumeWrites());
+    this.watch = new TxWatch(clock, {
+      sent: () => this.accepted + this.lineBytes - uart.unsent(),
+      unsent: () => uart.unsent(),
+      watchEnded: () => (this.plainUpTo = -1),
+    });
   }
 
-  configure(leadMs: number, quiet: boolean): void {
+  configure(leadMs: number, quiet: boolean, holdsPhone: boolean): void {
     this.dataLeadUs = BASE_LEAD_US + leadMs * 1000;
     this.quiet = quiet;
+    this.holdsPhone = holdsPhone;
   }
 
-  /** Queues the phone's data. What does not fit is discarded, unless `allOrNothing`: then it returns false. */
-  data(bytes: Uint8Array, length: number, allOrNothing: boolean): boolean {
-    let kept = length;
-    if (this.queued + length > DATA_CAPACITY) {
-      kept = Math.max(0, Math.min(length, DATA_CAPACITY - this.uart.unsent()));
-      if (kept < length && allOrNothing) return false;
-      this.tally.discard("overflow", length - kept);
-    }
-    this.accepted += kept;
-    if (kept > 0) this.write(bytes, kept, this.dataLeadUs);
-    return true;
+  uartConfigured({ baud, flow }: UartConfig): void {
+    this.baud = baud;
+    this.flow = flow;
+    if (this.uart.unsent() > 0) this.noteOutput(0, 0);
+    else this.plainUpTo = -1;
+  }
+
+  /** Queues the phone's data, and returns what the radio's `written` should. Runs for every packet. */
+  data(bytes: Uint8Array, length: number, acknowledged: boolean): number {
+    if (this.queued + length > this.plainUpTo) return this.dataWithCare(bytes, length, acknowledged);
+    this.accepted += length;
+    this.queued = this.uart.write(bytes, length, this.dataLeadUs);
+    return ATT_SUCCESS;
   }
 
   /** The host is awake and waiting, so a reply does not wait for CDL. */
@@ -63,7 +85,12 @@ export class ToHost {
   }
 
   status(text: string): void {
-    if (!this.quiet) this.line(text, this.dataLeadUs);
+    if (!this.quiet) this.announce(text);
+  }
+
+  /** A status line that `QUIET` does not silence. */
+  announce(text: string): void {
+    this.line(text, this.dataLeadUs);
   }
 
   /** Runs `action` after the last stop bit of all output so far, and before any later output. */
@@ -74,6 +101,7 @@ export class ToHost {
       return;
     }
     this.lastFence = { action, bytesAfter: 0, leadUs: BASE_LEAD_US };
+    this.plainUpTo = -1;
     if (this.fences.push(this.lastFence) === 1) this.uart.fence(0);
   }
 
@@ -82,7 +110,7 @@ export class ToHost {
     this.finalAction = action;
     this.afterOutput(action);
     this.queued = this.uart.unsent();
-    this.stuckCheck.set(STUCK_MS);
+    this.giveUpCheck.set(GIVE_UP_MS);
   }
 
   fenceReached(): void {
@@ -99,16 +127,48 @@ export class ToHost {
     return { passed: this.accepted, discarded, waiting: this.uart.unsent(), capacity: DATA_CAPACITY };
   }
 
-  private line(text: string, leadUs: number): void {
-    const bytes = bytesOf(`AT:${text}\r\n`);
-    const fits = this.uart.unsent() + bytes.length <= UART_QUEUE_BYTES;
-    if (fits && !this.finalAction) this.write(bytes, bytes.length, leadUs);
+  /** A write that does not fit waits for room if it may. Otherwise it is refused, or loses its newest bytes. */
+  private dataWithCare(bytes: Uint8Array, length: number, acknowledged: boolean): number {
+    const room = DATA_CAPACITY - this.uart.unsent();
+    let kept = length;
+    if (length > room && length > 0) {
+      if ((acknowledged || this.holdsPhone) && !this.isHostStuck()) {
+        this.retry.set(Math.max(SHORTEST_RETRY_MS, wireMs(length - room, this.baud)));
+        return WRITE_LATER;
+      }
+      if (acknowledged) return ATT_INSUFFICIENT_RESOURCES;
+      kept = Math.max(0, room);
+      this.tally.discard("overflow", length - kept);
+    }
+    if (kept > 0) {
+      this.accepted += kept;
+      this.queued = this.uart.write(bytes, kept, this.dataLeadUs);
+      this.noteOutput(kept, this.dataLeadUs);
+    }
+    return ATT_SUCCESS;
   }
 
-  private write(bytes: Uint8Array, length: number, leadUs: number): void {
-    this.queued = this.uart.write(bytes, length, leadUs);
+  /** TX may have moved a little since it was stuck, and then the watch begins again. */
+  private isHostStuck(): boolean {
+    return this.flow && !this.watch.start();
+  }
+
+  private line(text: string, leadUs: number): void {
+    if (this.finalAction) return;
+    const line = `AT:${text}\r\n`;
+    const queued = this.uart.writeText(line, leadUs);
+    if (queued === 0) return;
+    const { length } = line;
+    this.queued = queued;
+    this.lineBytes += length;
+    if (this.plainUpTo < 0) this.noteOutput(length, leadUs);
+  }
+
+  /** Tells the watch and the last fence of new output. Only with flow control can TX be stuck. */
+  private noteOutput(length: number, leadUs: number): void {
     const fence = this.lastFence;
-    if (fence === undefined) return;
+    this.plainUpTo = this.isHostStuck() || fence ? -1 : DATA_CAPACITY;
+    if (fence === undefined || length === 0) return;
     if (fence.bytesAfter === 0) fence.leadUs = leadUs;
     fence.bytesAfter += length;
   }
@@ -117,6 +177,6 @@ export class ToHost {
     const unsent = this.uart.unsent();
     if (unsent === this.queued) return this.finalAction?.();
     this.queued = unsent;
-    this.stuckCheck.set(STUCK_MS);
+    this.giveUpCheck.set(GIVE_UP_MS);
   }
 }

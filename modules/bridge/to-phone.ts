@@ -25,6 +25,7 @@ export class ToPhone {
   private blocked = false;
   private holding = false;
   packetBytes = 20;
+  characteristic: number = TO_PHONE;
   private readonly radio: Radio;
   private readonly uart: Uart;
   /** The bursts between `front` and `open`. */
@@ -113,10 +114,10 @@ export class ToPhone {
     }
 
     if (!this.blocked) {
-      const { radio, ring, packetBytes } = this;
+      const { radio, ring, packetBytes, characteristic } = this;
       while (front > 0 || open >= packetBytes) {
         const length = front > 0 && front < packetBytes ? front : packetBytes;
-        if (!radio.notify(TO_PHONE, ring, head, length)) {
+        if (!radio.notify(characteristic, ring, head, length)) {
           this.blocked = true;
           break;
         }

@@ -14,6 +14,7 @@ const BAUD_RATES: readonly number[] = frozen([
 const POWER_DBM: readonly number[] = frozen([-18, -12, -6, -3, -2, -1, 3, 0]);
 
 export const NO_VERIFY_CODE = "0000";
+export const RANDOM_PASSKEY = "000000";
 
 function isDigits(text: string, length: number): boolean {
   return text.length === length && consistsOf(text, "0123456789");
@@ -21,6 +22,14 @@ function isDigits(text: string, length: number): boolean {
 
 export function parseSwitch(text: string): string | undefined {
   return text === "0" || text === "1" ? text : undefined;
+}
+
+export function parseOneOfThree(text: string): string | undefined {
+  return text === "2" ? text : parseSwitch(text);
+}
+
+export function parsePasskey(text: string): string | undefined {
+  return isDigits(text, 6) ? text : undefined;
 }
 
 export function parseName(text: string): string | undefined {

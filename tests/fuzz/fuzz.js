@@ -12,6 +12,7 @@ export const TARGETS = {
   bootloader: 30,
   cyacd: 400,
   "settings-record": 150,
+  "bond-record": 150,
   "bench-protocol": 50,
   hci: 100,
 };

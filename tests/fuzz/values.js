@@ -30,6 +30,11 @@ const VALUES = {
   FLOW: digit,
   QUIET: digit,
   BCTS: digit,
+  PROF: digit,
+  SEC: digit,
+  PASS: pick("000000", "123456", "12345", "1234567", "12345A", "+12345"),
+  PAIR: digit,
+  HOLD: digit,
 };
 
 /** A name and a value. */

@@ -15,6 +15,11 @@ export const FACTORY = Object.freeze({
   FLOW: "0",
   QUIET: "0",
   BCTS: "0",
+  PROF: "0",
+  SEC: "0",
+  PASS: "000000",
+  PAIR: "1",
+  HOLD: "0",
 });
 
 export const BAUD_RATES = [115200, 1000000, 9600, 57600, 4800, 230400, 19200, 38400, 460800, 921600];
@@ -63,10 +68,31 @@ const GRAMMAR = {
   FLOW: onOrOff,
   QUIET: onOrOff,
   BCTS: onOrOff,
+  PROF: matching(/^[012]$/),
+  SEC: matching(/^[012]$/),
+  PASS: matching(/^\d{6}$/),
+  PAIR: onOrOff,
+  HOLD: onOrOff,
 };
 
 /** The forms of the commands that are no settings: bare, `?` or `-`. */
-const FORMS = ["HELP", "VER?", "STAT?", "CNN?", "CNN-", "ADVSTART", "ADVSTOP", "SAVE", "RST", "RELD", "SLEEP-"];
+const FORMS = [
+  "HELP",
+  "VER?",
+  "STAT?",
+  "CNN?",
+  "CNN-",
+  "ADVSTART",
+  "ADVSTOP",
+  "SAVE",
+  "RST",
+  "RELD",
+  "SLEEP-",
+  "LINK?",
+  "RSSI?",
+  "BOND?",
+  "BOND-",
+];
 
 export const COMMAND_NAMES = [...new Set([...Object.keys(FACTORY), ...FORMS.map((form) => form.replace(/\W/, ""))])];
 

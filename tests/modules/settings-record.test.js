@@ -2,9 +2,11 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { crc32 } from "node:zlib";
 import { FACTORY_SETTINGS } from "../../modules/at/commands.js";
-import { decodeRecord, encodeRecord, SLOT_BYTES } from "../../modules/settings/record.js";
+import { encodeSettings, SETTINGS_FORMAT } from "../../modules/settings/record.js";
 import { SettingsStore } from "../../modules/settings/store.js";
+import { frameRecord } from "../../modules/storage/record.js";
 
+const SLOT_BYTES = SETTINGS_FORMAT.slotBytes;
 const VERSION_1 = Buffer.from(
   readFileSync(new URL("../fixtures/settings-v1.hex.txt", import.meta.url), "ascii").trim(),
   "hex",
@@ -43,11 +45,15 @@ describe("the settings record", () => {
   it("passes over a tag from a later firmware, and fills in missing ones", () => {
     const body = Buffer.from("HF\x01\x08\x01\0\0\0" + "\x63\x02hi" + "\x09\x0207", "latin1");
     const record = Buffer.concat([body, new Uint8Array(Uint32Array.of(crc32(body)).buffer)]);
-    assert.deepEqual(decodeRecord(inSlots(record)), { ...FACTORY_SETTINGS, CDL: "07" });
+    assert.deepEqual(loaded(inSlots(record)), { ...FACTORY_SETTINGS, CDL: "07" });
   });
 
   it("falls back to the record before, whichever bit of the newest is wrong", () => {
-    const newest = encodeRecord({ ...STORED, REN: "Newest" }, 1000);
+    const newest = frameRecord(
+      SETTINGS_FORMAT,
+      encodeSettings({ ...FACTORY_SETTINGS, ...STORED, REN: "Newest" }),
+      1000,
+    );
     assert.equal(loaded(inSlots(VERSION_1, newest)).REN, "Newest");
     for (let bit = 0; bit < newest.length * 8; bit++) {
       const damaged = newest.map((byte, at) => (at === bit >> 3 ? byte ^ (1 << (bit & 7)) : byte));
