@@ -1,4 +1,4 @@
-// Compares the logs of one script on two benches.
+// Compares the logs of one script on two targets.
 import assert from "node:assert/strict";
 import { quote } from "./breach.js";
 import { textOf } from "./session.js";
@@ -6,8 +6,8 @@ import { textOf } from "./session.js";
 /** For two engines under the same virtual hardware, which must agree to the microsecond. */
 export function compareExactly(expected, actual) {
   const at = expected.findIndex((entry, index) => JSON.stringify(entry) !== JSON.stringify(actual[index]));
-  assert.equal(at, -1, `the benches differ: ${JSON.stringify(expected[at])} and ${JSON.stringify(actual[at])}`);
-  assert.equal(actual.length, expected.length, "the benches differ in their number of events");
+  assert.equal(at, -1, `the targets differ: ${JSON.stringify(expected[at])} and ${JSON.stringify(actual[at])}`);
+  assert.equal(actual.length, expected.length, "the targets differ in their number of events");
 }
 
 /** Bursts beyond this many share packets while they wait, so how they are cut hangs on the link's phase. */
@@ -32,7 +32,7 @@ export function compareReceived(expected, actual) {
       const other = actualSteps[at][what];
       const from = Math.max(0, [...text].findIndex((character, index) => character !== other[index]) - 20);
       const [one, two] = [text, other].map((each) => quote(each.slice(from)));
-      assert.ok(text === other, `the benches differ in ${what} after ${JSON.stringify(step)}: ${one} and ${two}`);
+      assert.ok(text === other, `the targets differ in ${what} after ${JSON.stringify(step)}: ${one} and ${two}`);
     }
   }
 }

@@ -6,7 +6,7 @@ export const BOOTLOADER = "00060001-f8ce-11e4-abf4-0002a5d5c51b";
 
 /** Calm steps begin on a beat. No timeout of the module or the link is near a multiple of it, so none races a step. */
 const CALM_BEAT_US = 2900 * MS;
-/** How much longer than the first bench another may take to settle, as a chip does that starts more slowly. */
+/** How much longer than the first target another may take to settle, as a chip does that starts more slowly. */
 const CALM_MARGIN_US = 750 * MS;
 
 const PACKETS = {
@@ -31,10 +31,10 @@ export function bootloaderPacket([command, ...payload], checksumError = 0) {
  * Returns the log. With a `timetable`, the play is calm: all is left to settle after each step, so that nothing races.
  * The first play fills that array, and later ones keep to it.
  */
-export async function play(script, bench, { timetable } = {}) {
+export async function play(script, target, { timetable } = {}) {
   const calm = timetable !== undefined;
   try {
-    const player = new Player(bench, timetable);
+    const player = new Player(target, timetable);
     await player.begin();
     for (const step of [...script, { step: "audit" }, { step: "restart", by: "power" }, { step: "audit" }]) {
       player.log.push({ t: player.now, op: "step", step });
@@ -44,7 +44,7 @@ export async function play(script, bench, { timetable } = {}) {
     }
     return [...player.log, { t: player.now, op: "power", on: false }];
   } finally {
-    await bench.close();
+    await target.close();
   }
 }
 
@@ -53,8 +53,8 @@ class Player extends Session {
   #writes = 0;
   #pauses = 0;
 
-  constructor(bench, timetable) {
-    super(bench);
+  constructor(target, timetable) {
+    super(target);
     this.timetable = timetable;
   }
 

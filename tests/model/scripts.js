@@ -1,14 +1,10 @@
 // Random scripts. A script is plain JSON: a list of steps, each with the milliseconds to wait after it.
 import fc from "fast-check";
+import { mostly, pick, seldom, upTo, weighted } from "./arbitraries.js";
 import { FACTORY } from "./settings.js";
 
 const MAX_SCENES = 25;
 
-const pick = fc.constantFrom;
-const upTo = (max, min = 0) => fc.integer({ min, max });
-const weighted = (...pairs) => fc.oneof(...pairs.map(([weight, arbitrary]) => ({ weight, arbitrary })));
-const seldom = weighted([5, pick(false)], [1, pick(true)]);
-const mostly = seldom.map((rare) => !rare);
 const values = (name, ...texts) => pick(...texts.map((text) => `${name}-${text}`));
 
 /** Most steps follow each other closely enough to race. Some wait for the 2 s, 5 s and 10 s limits. */

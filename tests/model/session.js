@@ -1,4 +1,4 @@
-// A host and a phone on a bench. They know only what they can see, and log all that they do and see.
+// A host and a phone on a target. They know only what they can see, and log all that they do and see.
 import { BAUD_RATES } from "./settings.js";
 
 export const MS = 1000;
@@ -13,7 +13,7 @@ export const nearestRate = (baud) => BAUD_RATES.find((rate) => Math.abs(baud / r
 
 export class Session {
   now = 0;
-  /** The bench's events, which have `e`, and the requests that it took, which have `op`. */
+  /** The target's events, which have `e`, and the requests that it took, which have `op`. */
   log = [];
   baud = 115200;
   /** Why the module is off, if it is. */
@@ -35,13 +35,13 @@ export class Session {
   #lastBaud = 115200;
   #rtsLow = { us: 0, until: 0 };
 
-  constructor(bench) {
-    this.bench = bench;
+  constructor(target) {
+    this.target = target;
   }
 
-  /** Returns the log's entry, or undefined if the bench refused. `notes` are for the log alone. */
+  /** Returns the log's entry, or undefined if the target refused. `notes` are for the log alone. */
   async ask(request, notes) {
-    const { ok, t, events, ...result } = await this.bench.ask(request);
+    const { ok, t, events, ...result } = await this.target.ask(request);
     if (!ok) return undefined;
     const entry = { t: this.now, ...request, ...notes, ...result };
     if (request.op !== "run") this.log.push(entry);

@@ -5,7 +5,8 @@ import { Command, InvalidArgumentError, Option } from "commander";
 import { fuzz, TARGETS } from "../fuzz/fuzz.js";
 import { engines } from "../support/engines.js";
 import { Undecided } from "./judge.js";
-import { besideSimulator, onEngines, onProgram, trial } from "./trial.js";
+import { securityScriptOf } from "./security/scripts.js";
+import { besideSimulator, onEngines, onProgram, securityOnEngines, securityOnProgram, trial } from "./trial.js";
 
 /** A fuzzer's turn is this many times its share in `npm test`, and follows this many scripts. */
 const FUZZ_FACTOR = 10;
@@ -28,8 +29,12 @@ const program = new Command("npm run soak --")
   .argument("[command...]", "after another --, a program that speaks the bench protocol, in place of the simulator")
   .option("--minutes <n>", "how long to go on; 0 tries one seed", wholeNumber, 10)
   .option("--seed <n>", "the first seed (default: a random one)", wholeNumber)
-  .addOption(new Option("--only <part>", "leave out the rest").choices(["model", ...Object.keys(TARGETS)]))
-  .option("--script <file>", "play this script once, as a failure printed it", scriptIn)
+  .addOption(new Option("--only <part>", "leave out the rest").choices(["model", "security", ...Object.keys(TARGETS)]))
+  .option(
+    "--script <file>",
+    "play this script once, as a failure printed it; a security script needs --only security",
+    scriptIn,
+  )
   .parse();
 const { minutes, seed: firstSeed = randomInt(1e9), only, script } = program.opts();
 const command = program.args;
@@ -37,13 +42,17 @@ const command = program.args;
 /** What to try with a seed: a name, and a function that gives a report or nothing. */
 function* partsFor(seed) {
   const play = (check) => () => trial(seed, check, { script });
+  const playSecurity = (check) => () => trial(seed, check, { script: script ?? securityScriptOf(seed) });
   const targets = Object.keys(TARGETS);
+  const [withModel, withSecurity] = [!only || only === "model", only === "security" || (!only && !script)];
   if (command.length > 0) {
-    yield ["scripts with races", play(onProgram(command))];
-    yield ["calm scripts beside the simulator", play(besideSimulator(command))];
+    if (withModel) yield ["scripts with races", play(onProgram(command))];
+    if (withModel) yield ["calm scripts beside the simulator", play(besideSimulator(command))];
+    if (withSecurity) yield ["security scripts", playSecurity(securityOnProgram(command))];
     return;
   }
-  if (script || !targets.includes(only)) yield [`scripts on ${engines.join(" and ")}`, play(onEngines(engines))];
+  if (withModel) yield [`scripts on ${engines.join(" and ")}`, play(onEngines(engines))];
+  if (withSecurity) yield [`security scripts on ${engines.join(" and ")}`, playSecurity(securityOnEngines(engines))];
   const turn = (seed - firstSeed + 1) / SCRIPTS_PER_FUZZ;
   const target = only ?? targets[turn % targets.length];
   if (!script && targets.includes(target))

@@ -1,8 +1,9 @@
 // One seed's script, played and judged. A failure comes back with the shortest script that still shows it.
-import { programBench, simulatorBench } from "./benches.js";
+import { programTarget, simulatorTarget } from "./targets.js";
 import { compareExactly, compareReceived, isComparable } from "./compare.js";
 import { judge, Undecided } from "./judge.js";
 import { play } from "./player.js";
+import { playSecurity } from "./security/model.js";
 import { scriptOf } from "./scripts.js";
 
 const SHRINKING_MS = 60_000;
@@ -13,19 +14,29 @@ const SHRINKING_MS = 60_000;
 export const onEngines =
   ([first, ...others]) =>
   async (script) => {
-    const log = await play(script, simulatorBench({ engine: first }));
+    const log = await play(script, simulatorTarget({ engine: first }));
     judge(log);
-    for (const engine of others) compareExactly(log, await play(script, simulatorBench({ engine })));
+    for (const engine of others) compareExactly(log, await play(script, simulatorTarget({ engine })));
   };
 
 /** A program must satisfy the model, races and all. */
-export const onProgram = (command) => async (script) => judge(await play(script, programBench(command)));
+export const onProgram = (command) => async (script) => judge(await play(script, programTarget(command)));
 
 /** Where nothing races, a program's host and phone must receive what the simulator's do. */
 export const besideSimulator = (command) => async (script) => {
   const [steps, options] = [script.filter(isComparable), { timetable: [] }];
-  compareReceived(await play(steps, simulatorBench(), options), await play(steps, programBench(command), options));
+  compareReceived(await play(steps, simulatorTarget(), options), await play(steps, programTarget(command), options));
 };
+
+/** As `onEngines`, for a script of `securityScriptOf`. */
+export const securityOnEngines =
+  ([first, ...others]) =>
+  async (script) => {
+    const log = await playSecurity(script, simulatorTarget({ engine: first }));
+    for (const engine of others) compareExactly(log, await playSecurity(script, simulatorTarget({ engine })));
+  };
+
+export const securityOnProgram = (command) => (script) => playSecurity(script, programTarget(command));
 
 /** Returns undefined, or a report. Throws `Undecided` if the model cannot tell. */
 export async function trial(seed, check, { script = scriptOf(seed), shrinkingMs = SHRINKING_MS } = {}) {

@@ -6,7 +6,7 @@ import { answer } from "../../tools/simulator/bench-protocol/requests.js";
 import { Simulator } from "../../hosts/desktop/index.js";
 
 /** The simulator, in this process. Beyond the protocol, its flash can be made to fail. */
-export function simulatorBench(options) {
+export function simulatorTarget(options) {
   const sim = new Simulator(options);
   return {
     ask(request) {
@@ -19,7 +19,7 @@ export function simulatorBench(options) {
 }
 
 /** Any program that speaks the protocol on its standard input and output. */
-export function programBench([command, ...args]) {
+export function programTarget([command, ...args]) {
   const child = spawn(command, args, { stdio: ["pipe", "pipe", "inherit"] });
   const ended = once(child, "close").then(
     ([status]) => `ended with status ${status}`,
