@@ -24,6 +24,10 @@ export class Feed {
     private readonly look: () => { now: number; status: Status },
   ) {}
 
+  get watched(): boolean {
+    return this.#viewers.size > 0;
+  }
+
   get full(): boolean {
     return this.#viewers.size >= MAX_VIEWERS;
   }

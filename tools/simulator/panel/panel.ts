@@ -29,6 +29,7 @@ export async function openPanel(session: Session, ports: readonly number[]): Pro
 
   const probe = new Probe(world, journal);
   const stopProbing = world.observers.add((event) => probe.observe(event));
+  session.hasViewer = () => feed.watched;
   log.onDiscard = (...discard) => discards.add(world.clock.now, ...discard);
 
   function close(): void {

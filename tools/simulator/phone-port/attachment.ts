@@ -8,10 +8,12 @@ import type { Attachment } from "../session/attachment.js";
 export const phoneAttachment: Attachment<{ phone?: string }> = {
   options: [new Option("--phone <path>", "add a port with a connected phone behind it, at this path or at tcp:PORT")],
 
-  async start({ world, pacer, app, log }, flags) {
+  async start(session, flags) {
+    const { world, pacer, app, log } = session;
     if (flags.phone === undefined) return undefined;
     const port = await openPort(flags.phone, () => pacer.act());
     const outbox = new Outbox(port, log, "for the phone's port");
+    outbox.seenElsewhere = () => session.hasViewer();
     log.print(`Phone  ${port.name}`);
     app.piped = true;
     app.connect();

@@ -1,13 +1,16 @@
 import { spawnSync } from "node:child_process";
-import { closeSync, readSync, writeSync } from "node:fs";
+import { closeSync, fchmodSync, writeSync } from "node:fs";
 import { createRequire } from "node:module";
+import { DeviceWatch, readWaiting } from "./device-watch.js";
+import { loadLibc } from "./libc.js";
+import type { LineSettings, Port } from "./port.js";
 import { linkPath } from "./symlink.js";
-import type { Port } from "./port.js";
+import { Termios } from "./termios.js";
 
 const POLL_MS = { busy: 2, quiet: 10 };
 const BUSY_MS = 2000;
-/** Asking for the client's rate costs a process, so an answer is believed for a while: longer if it is welcome. */
-const TRUST_MS = { right: 200, wrong: 40 };
+/** Linux hands a longer write over in pieces of this size. */
+const WRITE_PIECE_BYTES = 2048;
 
 interface Terminal {
   /** Both descriptors are non-blocking. */
@@ -31,30 +34,41 @@ export function openTerminal(): Terminal | undefined {
 }
 
 /**
- * A pseudo-terminal that acts as a serial port. It is polled: a stream would end with the first client, and block the
- * process when nobody reads.
+ * A pseudo-terminal that acts as a serial port. It is polled, since a stream would block the process when nobody reads.
+ * We keep the client's end open too: only so can we undo the exclusive open of a client that has gone.
  */
 export class PtyPort implements Port {
   readonly name: string;
-  hasClient = false;
-  readonly #descriptors: number[];
-  readonly #buffer = Buffer.alloc(4096);
-  /** Read, but not yet asked for. */
-  #unread: Uint8Array = new Uint8Array();
+  midWrite = false;
+  departures = 0;
+  /** Without them the port only carries bytes: it has no settings, and seems always to have a client. */
+  readonly #linux: { watch: DeviceWatch; termios: Termios } | undefined;
+  readonly #buffer = Buffer.alloc(65536);
   #inputAt = -Infinity;
+  #writes = 0;
+  /** The parity of a client that has gone still holds for the last bytes that it wrote. */
+  #parityIsOld = false;
   #unlink: (() => void) | undefined;
-  #baud: { value: number; at: number } | undefined;
+  #closed = false;
 
+  /** `news` is called when a client has come, written or gone, where the system tells. */
   constructor(
     private readonly terminal: Terminal,
     path: string | undefined,
+    news: () => void = () => undefined,
   ) {
     this.name = path ?? terminal.pty;
-    this.#descriptors = [terminal.master, terminal.slave];
-    this.#stty("raw -echo 115200");
-    // Linux keeps the settings with the client's end closed, and then tells whether anyone has it open.
-    if (process.platform === "linux") closeSync(this.#descriptors.splice(1)[0]);
+    // Through descriptor 3, since Node makes a child's standard input blocking, for us too.
+    spawnSync("/bin/sh", ["-c", "exec stty raw -echo 115200 <&3"], {
+      stdio: ["ignore", "ignore", "ignore", terminal.slave],
+    });
+    const libc = loadLibc();
+    const watch = libc && DeviceWatch.open(libc, terminal.pty);
+    this.#linux = watch && { watch, termios: new Termios(libc, terminal.slave) };
+    watch?.listen(() => (this.#tidyUp(), news()));
     try {
+      // As open as the TCP ports and the panel are, so that a simulator under sudo serves its user.
+      fchmodSync(terminal.slave, 0o666);
       if (path !== undefined) this.#unlink = linkPath(path, terminal.pty);
     } catch (error) {
       this.close();
@@ -71,12 +85,23 @@ export class PtyPort implements Port {
     return performance.now() - this.#inputAt < BUSY_MS ? POLL_MS.busy : POLL_MS.quiet;
   }
 
+  get hasClient(): boolean {
+    return this.#linux?.watch.clients !== 0;
+  }
+
+  get settings(): LineSettings | undefined {
+    return this.#linux?.termios.settings;
+  }
+
   read(most: number): Uint8Array | undefined {
-    // Only a read tells whether a client has come or gone, so one is made even if nothing is wanted.
-    if (this.#unread.length < Math.max(most, 1)) this.#fill();
-    const bytes = this.#unread.subarray(0, Math.max(most, 0));
-    this.#unread = this.#unread.subarray(bytes.length);
-    return bytes.length ? bytes : undefined;
+    const space = this.#buffer.subarray(0, Math.max(most, 0));
+    let length = 0;
+    for (let count = 1; count && length < space.length; length += count) {
+      count = readWaiting(this.terminal.master, space.subarray(length));
+    }
+    if (length) this.#inputAt = performance.now();
+    this.#follow(length);
+    return length ? Buffer.from(space.subarray(0, length)) : undefined;
   }
 
   write(bytes: Uint8Array): number {
@@ -87,36 +112,36 @@ export class PtyPort implements Port {
     }
   }
 
-  clientBaud(expected: number): number {
-    const now = performance.now();
-    const right = !this.#baud?.value || this.#baud.value === expected;
-    if (!this.#baud || now - this.#baud.at > (right ? TRUST_MS.right : TRUST_MS.wrong)) {
-      this.#baud = { value: Number(this.#stty("speed")), at: now };
-    }
-    return this.#baud.value || expected;
-  }
-
   close(): void {
+    if (this.#closed) return;
+    this.#closed = true;
     this.#unlink?.();
-    for (const descriptor of this.#descriptors.splice(0)) closeSync(descriptor);
+    this.#linux?.watch.close();
+    for (const descriptor of [this.terminal.master, this.terminal.slave]) closeSync(descriptor);
   }
 
-  #fill(): void {
-    try {
-      const length = readSync(this.terminal.master, this.#buffer);
-      this.#unread = Buffer.concat([this.#unread, this.#buffer.subarray(0, length)]);
-      this.#inputAt = performance.now();
-      this.hasClient = true;
-    } catch (error) {
-      this.hasClient = (error as NodeJS.ErrnoException).code !== "EIO";
-      if (!this.hasClient) this.#baud = undefined;
+  /** Catches up with what clients have done, now that `length` of their bytes have been read. */
+  #follow(length: number): void {
+    if (!this.#linux) return;
+    const { watch, termios } = this.#linux;
+    watch.update();
+    this.#tidyUp();
+    if (watch.writes !== this.#writes) this.midWrite = false;
+    else if (length) this.midWrite = length >= WRITE_PIECE_BYTES;
+    this.#writes = watch.writes;
+    if (this.#parityIsOld && !length) {
+      this.#parityIsOld = false;
+      if (!watch.clients) termios.forgetParity();
     }
   }
 
-  /** Through descriptor 3, since Node makes a child's standard input blocking, for us too. */
-  #stty(settings: string): string | null {
-    const descriptor = this.#descriptors.at(-1);
-    const stdio = ["ignore", "pipe", "ignore", descriptor] as const;
-    return spawnSync("/bin/sh", ["-c", `exec stty ${settings} <&3`], { stdio: [...stdio], encoding: "utf8" }).stdout;
+  /** Leaves nothing of a client that has gone to the next one. */
+  #tidyUp(): void {
+    if (!this.#linux || this.#linux.watch.departures === this.departures) return;
+    const { watch, termios } = this.#linux;
+    this.departures = watch.departures;
+    this.#parityIsOld = true;
+    termios.discardUnread();
+    if (!watch.clients) termios.release();
   }
 }

@@ -7,24 +7,34 @@ const MAX_PENDING_BYTES = 65536;
 /** Plain bytes on loopback. A new client takes the place of the last. */
 export class TcpPort implements Port {
   readonly pollMs = undefined;
+  departures = 0;
   #client: Socket | undefined;
 
   private constructor(private readonly server: Server) {}
 
-  static async open(port: number, news: () => void): Promise<TcpPort> {
-    // Half open, so that a client which has ended its output still gets the reply.
-    const server = createServer({ allowHalfOpen: true, noDelay: true });
+  /** With `allowHalfOpen`, a client that has ended its output still gets the reply. */
+  static async open(port: number, news: () => void, allowHalfOpen = true): Promise<TcpPort> {
+    const server = createServer({ allowHalfOpen, noDelay: true });
     const opened = new TcpPort(server);
     server.on("connection", (socket) => {
-      opened.#client?.destroy();
+      opened.#dropClient();
       opened.#client = socket.on("readable", news).on("error", () => undefined);
+      socket.on("close", () => {
+        if (opened.#client !== socket) return;
+        opened.#dropClient();
+        news();
+      });
     });
     await listenOnLoopback(server, port);
     return opened;
   }
 
+  get address(): string {
+    return `${LOOPBACK}:${(this.server.address() as AddressInfo).port}`;
+  }
+
   get name(): string {
-    return `socket://${LOOPBACK}:${(this.server.address() as AddressInfo).port}`;
+    return `socket://${this.address}`;
   }
 
   hint(): string {
@@ -37,7 +47,7 @@ export class TcpPort implements Port {
 
   read(most: number): Uint8Array | undefined {
     const client = this.#client;
-    return client?.read(Math.min(most, client.readableLength)) ?? undefined;
+    return client?.read(Math.max(0, Math.min(most, client.readableLength))) ?? undefined;
   }
 
   write(bytes: Uint8Array): number {
@@ -46,12 +56,15 @@ export class TcpPort implements Port {
     return bytes.length;
   }
 
-  clientBaud(expected: number): number {
-    return expected;
+  close(): void {
+    this.#dropClient();
+    this.server.close();
   }
 
-  close(): void {
-    this.#client?.destroy();
-    this.server.close();
+  #dropClient(): void {
+    if (!this.#client) return;
+    this.#client.destroy();
+    this.#client = undefined;
+    this.departures++;
   }
 }

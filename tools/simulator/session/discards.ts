@@ -68,3 +68,11 @@ export function wrongBaud(hostBaud: number, moduleBaud: number | undefined): Exp
     remedy: "Set the host to the module's rate. AT:BPS takes effect right after its OK.",
   };
 }
+
+/** `format` is such as 8E1. */
+export function wrongFormat(format: string): Explanation {
+  return {
+    why: `wrong frame format: the host uses ${format}, the module 8N1`,
+    remedy: "Set the host to 8 data bits and no parity.",
+  };
+}

@@ -13,6 +13,8 @@ export class Session {
   /** Settles once `quit` is called. */
   readonly over: Promise<void>;
   quit: () => void = () => undefined;
+  /** Whether a page of the panel is open, and so shows all traffic. */
+  hasViewer: () => boolean = () => false;
 
   constructor(options: WorldOptions, output: Writable) {
     this.world = new World(options);
