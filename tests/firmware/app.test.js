@@ -55,7 +55,7 @@ describeFirmware("app commands and the verify code", (test) => {
     assert.equal(module.packets(1000).join(""), filler(4000));
   });
 
-  test("a code from the app is stored alone, for the next link", (module) => {
+  test("a code from the app is stored alone, for the next link", { quirks: ["flash-busy"] }, (module) => {
     module.configure("REN-Unsaved");
     module.connect();
     assert.deepEqual([module.app(COMMAND, "PID-c0de"), module.app(VERIFY, "C0DE")], [[COMMAND, "OK"], NO_CODE]);

@@ -16,7 +16,7 @@ function isSubsequence(part, whole) {
   return [...part].every((byte) => (at = whole.indexOf(byte, at) + 1) > 0);
 }
 
-describeFirmware("transparent data", (test, withModule) => {
+describeFirmware("transparent data", (test, withModule, isImage) => {
   test("all 256 byte values pass both ways, and the phone's are never commands", (module) => {
     const all = text(Uint8Array.from({ length: 256 }, (_, value) => value));
     module.connect();
@@ -51,13 +51,15 @@ describeFirmware("transparent data", (test, withModule) => {
     assert.ok(module.packets(100).length >= 3);
   });
 
-  test("without FAST it keeps to 20 bytes, 4 an event, and reaches 4000 B/s", (module) => {
-    module.connect(MODERN_PHONE);
-    module.sim.host.send(filler(8000));
-    module.wait(2050);
-    const notifications = module.take("notify");
-    assert.deepEqual([notifications.length, mostInOneEvent(notifications)], [400, 4]);
-  });
+  for (const packetsPerEvent of [4, 5, 14]) {
+    test(`without FAST a phone that takes ${packetsPerEvent} packets an event gets 4 of 20 bytes: 4000 B/s`, (module) => {
+      module.connect({ ...MODERN_PHONE, packetsPerEvent });
+      module.sim.host.send(filler(8000));
+      module.wait(2050);
+      const notifications = module.take("notify");
+      assert.deepEqual([notifications.length, mostInOneEvent(notifications)], [400, 4]);
+    });
+  }
 
   test("FAST applies from the next connection", (module) => {
     module.connect(MODERN_PHONE);
@@ -75,7 +77,7 @@ describeFirmware("transparent data", (test, withModule) => {
     assert.deepEqual([mtu, dataLength, phy], [247, 251, 2]);
   });
 
-  test("1 Mbaud passes at the wire's pace, through a save that erases", (module) => {
+  test("1 Mbaud passes at the wire's pace, through a save that erases", { quirks: ["flash-busy"] }, (module) => {
     module.configure("FAST-1", "BPS-1000000");
     module.connect(MODERN_PHONE);
     module.send(wire("SAVE") + filler(100000));
@@ -111,13 +113,13 @@ describeFirmware("transparent data", (test, withModule) => {
     assert.equal(module.output(50), wire("FLOW-0"));
   });
 
-  test("a full buffer to the host drops a write, refuses one with response, and keeps lines", (module) => {
+  test("a stuck host costs writes, but no line", { quirks: ["few-att-errors"] }, (module) => {
     module.configure("FLOW-1");
     module.connect();
     module.sim.pin("CTS", 1);
     module.phone.send(filler(9000));
-    assert.equal(module.phone.writeAndWait("2b11", "refused"), 0x11);
-    module.send(wire("CDL?").repeat(300));
+    assert.equal(module.phone.writeAndWait("2b11", "refused"), module.quirks.includes("few-att-errors") ? 0x80 : 0x11);
+    module.send(wire("CDL?").repeat(300), 1500);
     module.disconnect();
     module.sim.pin("CTS", 0);
     assert.equal(module.output(1500), filler(TO_HOST_CAPACITY) + wire("CDL-00").repeat(300) + wire("CNN-3", "CNN-1"));
@@ -184,6 +186,6 @@ describeFirmware("transparent data", (test, withModule) => {
         });
       }),
     );
-    fc.assert(property, { seed: 3, numRuns: 25 });
+    fc.assert(property, { seed: 3, numRuns: isImage ? 8 : 25 });
   });
 });

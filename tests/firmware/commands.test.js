@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { describeFirmware, text, wire } from "../support/driver.js";
+import { describeFirmware, RECEIVER_QUIRKS, text, wire } from "../support/driver.js";
 
 /** The factory value, then values that are taken with what the query then gives, then values that are wrong. */
 const SETTINGS = {
@@ -125,14 +125,14 @@ describeFirmware("commands", (test) => {
     assert.deepEqual(rates, [...Array(7).fill(115200), ...Array(7).fill(9600), ...Array(11).fill(57600)]);
   });
 
-  test("a flood of BPS commands ends at the last rate with every reply sent", (module) => {
+  test("a flood of BPS commands ends at the last rate with every reply sent", { quirks: RECEIVER_QUIRKS }, (module) => {
     module.sim.host.send(wire("HELP") + wire("BPS-57600", "BPS-38400").repeat(20) + wire("BPS-19200"));
     assert.ok(module.output(1000).endsWith(wire("OK").repeat(42)));
     module.sim.host.baud = 19200;
     assert.equal(module.ask("BPS?"), "BPS-019200");
   });
 
-  test("high rates need FAST, and hold on to it", (module) => {
+  test("high rates need FAST, and hold on to it", { quirks: RECEIVER_QUIRKS }, (module) => {
     module.configure("FAST-1");
     for (const rate of [230400, 460800, 921600, 1000000]) {
       module.configure(`BPS-${rate}`);

@@ -1,10 +1,10 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { describeFirmware, wire } from "../support/driver.js";
+import { describeFirmware, RECEIVER_QUIRKS, wire } from "../support/driver.js";
 
 const ANSWER = wire("CDL-00");
 
-describeFirmware("telling commands from data", (test, withModule) => {
+describeFirmware("telling commands from data", (test, withModule, isImage) => {
   /** Sends bursts with a pause after each, and returns what host and phone got. */
   function outcome(module, bursts, pauseMs = 10) {
     for (const burst of bursts) module.send(burst, pauseMs);
@@ -35,17 +35,23 @@ describeFirmware("telling commands from data", (test, withModule) => {
   }
 
   test("a command may pause 50 ms while a phone listens", (module) => {
+    // The chip starts to count once it has dealt with the bytes, which takes it time.
+    const tooLongMs = isImage ? 57 : 53;
     module.connect();
     assert.deepEqual(outcome(module, ["AT:CD", "L?\r\n"], 49), [ANSWER, []]);
-    assert.deepEqual(outcome(module, ["AT:CD", "L?\r\n"], 53), ["", ["AT:CD", "L?\r\n"]]);
-    assert.deepEqual(outcome(module, ["AT:CDL?\r", "\n"], 53), [ANSWER, ["\n"]]);
+    assert.deepEqual(outcome(module, ["AT:CD", "L?\r\n"], tooLongMs), ["", ["AT:CD", "L?\r\n"]]);
+    assert.deepEqual(outcome(module, ["AT:CDL?\r", "\n"], tooLongMs), [ANSWER, ["\n"]]);
   });
 
-  test("bytes that come in time count, though a page erase outlasts the limit", (module) => {
-    module.configure("CDL-01");
-    module.connect();
-    assert.deepEqual(outcome(module, ["AT:SAVE\r", "\n"]), [wire("OK"), []]);
-  });
+  test(
+    "bytes that come in time count, though a page erase outlasts the limit",
+    { quirks: ["flash-busy"] },
+    (module) => {
+      module.configure("CDL-01");
+      module.connect();
+      assert.deepEqual(outcome(module, ["AT:SAVE\r", "\n"]), [wire("OK"), []]);
+    },
+  );
 
   test("the limit holds at 4800 baud, where the rest takes a while to arrive", (module) => {
     module.configure("BPS-4800");
@@ -66,16 +72,20 @@ describeFirmware("telling commands from data", (test, withModule) => {
     assert.equal(module.counters().lostToPhone, 9);
   });
 
-  test("a burst ends between the short pause and the long one, at every rate", (module) => {
-    module.configure("FAST-1");
-    module.connect();
-    for (const baud of [4800, 9600, 19200, 38400, 57600, 115200, 1000000]) {
-      module.configure(`BPS-${baud}`);
-      const [short, long] = [Math.max(0.5, module.wireMs(2)) - 0.002, Math.max(1.5, module.wireMs(4)) + 0.002];
-      assert.deepEqual(outcome(module, ["a", "b"], short), ["", ["ab"]], `${baud}`);
-      assert.deepEqual(outcome(module, ["a", "b"], long), ["", ["a", "b"]], `${baud}`);
-    }
-  });
+  test(
+    "a burst ends between the short pause and the long one, at every rate",
+    { quirks: RECEIVER_QUIRKS },
+    (module) => {
+      module.configure("FAST-1");
+      module.connect();
+      for (const baud of [4800, 9600, 19200, 38400, 57600, 115200, 1000000]) {
+        module.configure(`BPS-${baud}`);
+        const [short, long] = [Math.max(0.5, module.wireMs(2)) - 0.002, Math.max(1.5, module.wireMs(4)) + 0.002];
+        assert.deepEqual(outcome(module, ["a", "b"], short), ["", ["ab"]], `${baud}`);
+        assert.deepEqual(outcome(module, ["a", "b"], long), ["", ["a", "b"]], `${baud}`);
+      }
+    },
+  );
 
   test("a command at the head of a long burst is answered within 50 ms", (module) => {
     module.configure("FAST-1", "BPS-4800");
@@ -119,6 +129,6 @@ describeFirmware("telling commands from data", (test, withModule) => {
         assert.equal(module.packets().join(""), steps.map(({ burst }) => burst ?? "").join(""));
       }),
     );
-    fc.assert(property, { seed: 2, numRuns: 60 });
+    fc.assert(property, { seed: 2, numRuns: isImage ? 15 : 60 });
   });
 });

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { describeFirmware, filler, wire } from "../support/driver.js";
+import { describeFirmware, filler, RECEIVER_QUIRKS, wire } from "../support/driver.js";
 
 /** Checks that `action` causes one BCTS pulse around all its output, and returns the lead in whole half milliseconds. */
 function leadOf(module, action, activeLevel = 0) {
@@ -50,17 +50,16 @@ describeFirmware("pins", (test) => {
       0.5,
     );
     module.powerCycle();
-    assert.deepEqual(
-      module.take("pin").map(({ level }) => level),
-      [0, 1, 0],
-    );
+    const levels = module.take("pin").map(({ level }) => level);
+    // The start's two lines may share one pulse.
+    assert.match(levels.join(""), /^0(10){1,2}$/);
   });
 
-  test("WAKEUP high stops only the receiver, and ends a burst", (module) => {
+  test("WAKEUP high stops only the receiver, and ends a burst", { quirks: RECEIVER_QUIRKS }, (module) => {
     module.connect();
     module.send("one", 0.05);
     module.sim.pin("WAKEUP", 1);
-    module.send("x", 0.01);
+    module.send("x", 1);
     module.sim.pin("WAKEUP", 0);
     module.wait(0.05);
     module.send(wire("CDL?"), 0.05);

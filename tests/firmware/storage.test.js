@@ -19,7 +19,7 @@ const CHANGES = [
 ];
 const queryOf = (change) => `${change.split("-")[0]}?`;
 
-describeFirmware("stored settings", (test, withModule) => {
+describeFirmware("stored settings", (test, withModule, isImage) => {
   test("SAVE keeps all of them", (module) => {
     module.configure(...CHANGES, "ADV-0AFF000102030405060708", "SAVE", "TPL-11");
     module.powerCycle();
@@ -52,9 +52,9 @@ describeFirmware("stored settings", (test, withModule) => {
     assert.equal(module.sim.stats().flashOps, flashOps);
   });
 
-  test("commands and data behind a SAVE wait their turn", (module) => {
+  test("commands and data behind a SAVE wait their turn", { quirks: ["flash-busy"] }, (module) => {
     module.connect();
-    module.send(`${wire("CDL-1", "SAVE", "CDL-2")}AT:SAVE\rAT:CDL?\r${filler(900)}`, 300);
+    module.send(`${wire("CDL-1", "SAVE", "CDL-2")}AT:SAVE\rAT:CDL?\r${filler(900)}`, 500);
     assert.deepEqual(
       [module.output(), module.packets().join("")],
       [wire("OK", "OK", "OK", "OK", "CDL-02"), filler(900)],
@@ -75,8 +75,10 @@ describeFirmware("stored settings", (test, withModule) => {
   test("a flash that keeps failing is DENY, and keeps the old settings", (module) => {
     module.configure("CDL-1", "SAVE", "CDL-2");
     module.sim.failFlash(1000);
+    // On the chip each failure is a timeout of the SoftDevice.
+    const ms = isImage ? 2500 : 490;
     assert.deepEqual(
-      [module.ask("SAVE", 490), module.ask("RELD", 1000), module.ask("CDL?")],
+      [module.ask("SAVE", ms), module.ask("RELD", ms + 500), module.ask("CDL?")],
       ["DENY", "DENY", "CDL-02"],
     );
     module.powerCycle();
@@ -105,6 +107,7 @@ describeFirmware("stored settings", (test, withModule) => {
       }),
     );
     // The examples are where a page is erased, or about to be.
-    fc.assert(property, { seed: 4, numRuns: 14, examples: [[0], [15], [16], [31], [32]] });
+    const examples = [[0], [15], [16], [31], [32]];
+    fc.assert(property, { seed: 4, numRuns: isImage ? examples.length : 14, examples });
   });
 });

@@ -7,6 +7,9 @@ import { simulatorKeys, updateFile } from "./update-files.js";
 
 export const MODERN_PHONE = { mtu: 247, dataLength: 251, phy: 2, packetsPerEvent: 14 };
 
+/** The quirks that decide what the UART does when its receiver is started during a stop. */
+export const RECEIVER_QUIRKS = ["stop-finishes", "start-ignored"];
+
 export const bytes = (text) => Buffer.from(text, "latin1");
 export const text = (array) => Buffer.from(array).toString("latin1");
 /** "OK", "CNN-3" as they appear on the wire. */
@@ -122,7 +125,9 @@ export class Driver {
   /** Writes an app frame, and returns the type and content of the answer. */
   app(type, content) {
     this.phone.writeAndWait("2b13", Buffer.from([1 + content.length, type, ...bytes(content)]));
-    const [answer, ...more] = this.packets(150, "2b13");
+    const answers = this.packets(150, "2b13");
+    for (let waited = 0; !answers.length && waited < 3000; waited += 50) answers.push(...this.packets(50, "2b13"));
+    const [answer, ...more] = answers;
     assert.deepEqual([answer.charCodeAt(0), more], [answer.length - 1, []]);
     return [answer.charCodeAt(1), answer.slice(2)];
   }

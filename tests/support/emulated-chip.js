@@ -60,12 +60,12 @@ class Session {
   #pool;
   #origin;
 
-  constructor(args, warm) {
+  constructor(args, { quirks = [], warm = true }) {
     const key = JSON.stringify([args, warm]);
     if (!idle.has(key)) idle.set(key, []);
     this.#pool = idle.get(key);
     this.#emulator = this.#pool.pop() ?? (warm ? warmedUp(args) : new EmulatorProcess(args));
-    this.#emulator.ask({ op: "branch" });
+    this.#emulator.ask({ op: "branch", quirks });
     this.#origin = this.#emulator.ask({ op: "stats" });
   }
 
@@ -186,10 +186,9 @@ class EmulatedChip {
 }
 
 /**
- * An unpowered chip with the factory settings. `image` is from `openImage`. Without `warm` it has never run, so
- * that it answers exactly as a new emulator does.
+ * An unpowered chip with the factory settings. `image` is from `openImage`. The options are `quirks`, and
+ * `warm: false` for a chip that has never run, and so answers exactly as a new emulator does.
  */
-export function emulateChip(image, { quirks = [], warm = true } = {}) {
-  const args = [...image.emulatorArgs, ...quirks.flatMap((quirk) => ["--quirk", quirk])];
-  return guarded(new EmulatedChip(new Session(args, warm)), "sim");
+export function emulateChip(image, options = {}) {
+  return guarded(new EmulatedChip(new Session(image.emulatorArgs, options)), "sim");
 }

@@ -9,10 +9,12 @@ from .chip import Chip
 from .clock import US
 from .log import Json
 from .memory import RAM
+from .quirks import Quirk
 from .signals import Fault, Refused
 
 EVENTS = ("uart", "pin", "connected", "params", "link", "notify", "written", "read", "passkey", "paired", "encrypted",
           "disconnected", "boot", "off", "fault")
+QUIRKS = [quirk.value for quirk in Quirk]
 LEFT = 3  # the exit status of a branch that was left
 
 
@@ -47,9 +49,13 @@ class ExtendedBench(Bench):
         """A copy of this process answers until `leave`. It inherits the code that Unicorn has translated."""
         if not self._may_branch:
             raise Refused("a branch cannot share --state or --profile")
+        names = request.fields.get("quirks", [])
+        if not isinstance(names, list) or not all(name in QUIRKS for name in names):
+            raise Refused(f"quirks must be a list out of {', '.join(QUIRKS)}")
         child = os.fork()
         if not child:
             self._is_branch = True
+            self.chip.quirks |= frozenset(map(Quirk, names))
             return
         status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
         if status != LEFT:
