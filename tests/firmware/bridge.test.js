@@ -77,7 +77,9 @@ describeFirmware("transparent data", (test, withModule, isImage) => {
     assert.deepEqual([mtu, dataLength, phy], [247, 251, 2]);
   });
 
-  test("1 Mbaud passes at the wire's pace, through a save that erases", { quirks: ["flash-busy"] }, (module) => {
+  test("1 Mbaud passes at the wire's pace, through a save that erases", (module) => {
+    // Beside a busy radio an erase can outlast the backlog, so then an earlier save does the erasing.
+    if (module.quirks.includes("flash-busy")) module.configure("CDL-1", "SAVE");
     module.configure("FAST-1", "BPS-1000000");
     module.connect(MODERN_PHONE);
     module.send(wire("SAVE") + filler(100000));
@@ -94,13 +96,17 @@ describeFirmware("transparent data", (test, withModule, isImage) => {
     assert.equal(module.counters().lostToPhone, 30000 - got.length);
   });
 
-  test("with FLOW a host that obeys RTS loses nothing, and its pauses end no burst", (module) => {
-    module.configure("FAST-1", "FLOW-1", "BPS-1000000");
-    module.connect();
-    const data = `.${wire("RST").repeat(4000)}`;
-    module.sim.host.send(wire("SAVE") + data, { flow: true });
-    assert.deepEqual([module.packets(7000).join(""), module.output()], [data, wire("OK")]);
-  });
+  test(
+    "with FLOW a host that obeys RTS loses nothing, and its pauses end no burst",
+    { quirks: ["flash-busy"] },
+    (module) => {
+      module.configure("FAST-1", "FLOW-1", "BPS-1000000");
+      module.connect();
+      const data = `.${wire("RST").repeat(4000)}`;
+      module.sim.host.send(wire("SAVE") + data, { flow: true });
+      assert.deepEqual([module.packets(7000).join(""), module.output()], [data, wire("OK")]);
+    },
+  );
 
   test("an unsaved FLOW does not hold the host after a wake from stop", (module) => {
     module.configure("FLOW-1");

@@ -70,6 +70,20 @@ describeFirmware("the chip's habits", (test) => {
     assert.equal(module.sim.stats().phyRequests, phyRequests);
   });
 
+  test(
+    "a save that outlasts the backlog costs only the bytes that did not fit",
+    { quirks: ["flash-busy"] },
+    (module) => {
+      module.configure("FAST-1", "BPS-1000000");
+      module.connect(MODERN_PHONE);
+      module.send(wire("SAVE") + filler(100000), 400);
+      const got = module.packets().join("");
+      assert.equal(module.output(), wire("OK"));
+      assert.ok(got.length > 85000, `${got.length} bytes arrived`);
+      assert.equal(module.counters().lostToPhone, 100000 - got.length);
+    },
+  );
+
   test("a refused write keeps the link", { quirks: ["few-att-errors"] }, (module) => {
     module.configure("FLOW-1");
     module.connect();

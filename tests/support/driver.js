@@ -26,10 +26,10 @@ export class Driver {
   #log = [];
 
   /** Takes the options of `Simulator`. The engine "image" is the emulator, and `updates` gives the module a key. */
-  constructor({ quirks = [], updates = false, ...options } = {}) {
+  constructor({ quirks = [], emulatorArgs, updates = false, ...options } = {}) {
     this.isImage = options.engine === "image";
     this.quirks = this.isImage ? [...image.quirks, ...quirks] : [];
-    if (this.isImage) this.sim = emulateChip(image, { quirks: this.quirks });
+    if (this.isImage) this.sim = emulateChip(image, { quirks: this.quirks, emulatorArgs });
     else this.sim = new Simulator(updates ? { publicKey: simulatorKeys().publicKey, ...options } : options);
     this.phone = this.sim.phone;
   }
@@ -162,7 +162,7 @@ function obstacle(engine, { simulatorOnly, updates }) {
 }
 
 function defineTest(engine, title, options, body) {
-  const { imageOnly, updates, quirks = [] } = options;
+  const { imageOnly, updates, emulatorArgs, quirks = [] } = options;
   if (imageOnly && engine !== "image") return;
   const reason = obstacle(engine, options);
   if (reason) return it.skip(`${title} (${reason})`);
@@ -170,7 +170,7 @@ function defineTest(engine, title, options, body) {
   const define = (name, quirks) =>
     it(name, async function () {
       try {
-        await withDriver({ engine, quirks, updates }, body);
+        await withDriver({ engine, quirks, emulatorArgs, updates }, body);
       } catch (error) {
         if (!(error instanceof NeedsSimulator)) throw error;
         this.test.title += ` (needs the simulator: ${error.message})`;

@@ -186,9 +186,9 @@ class EmulatedChip {
 }
 
 /**
- * An unpowered chip with the factory settings. `image` is from `openImage`. The options are `quirks`, and
+ * An unpowered chip with the factory settings. `image` is from `openImage`. The options are `quirks`, further `emulatorArgs`, and
  * `warm: false` for a chip that has never run, and so answers exactly as a new emulator does.
  */
-export function emulateChip(image, options = {}) {
-  return guarded(new EmulatedChip(new Session(image.emulatorArgs, options)), "sim");
+export function emulateChip(image, { emulatorArgs = [], ...options } = {}) {
+  return guarded(new EmulatedChip(new Session([...image.emulatorArgs, ...emulatorArgs], options)), "sim");
 }
