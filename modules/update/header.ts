@@ -1,10 +1,11 @@
 // Row 0 of an image: the signature, then the manifest. The payload follows in the other rows.
 // docs/internals/update-format.md has the layout.
-import type { Board } from "../board.js";
+import { FLASH_PAGE_BYTES, type Board } from "../board.js";
 
 export type Target = Board["target"];
 
 export const ROW_BYTES = 128;
+export const ROWS_PER_PAGE = FLASH_PAGE_BYTES / ROW_BYTES;
 /** The signature covers everything after it, up to the payload's end. */
 export const SIGNATURE_BYTES = 64;
 /** "HFNR" and "HFSI": no Cypress part has these. */

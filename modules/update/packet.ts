@@ -10,6 +10,10 @@ export const Command = Object.freeze({
   programRow: 0x39,
   verifyRow: 0x3a,
   exit: 0x3b,
+  // Our extension, for images that are streamed. Cypress uses none of these codes.
+  getBoard: 0x60,
+  openStream: 0x61,
+  programPage: 0x62,
 });
 
 export const Status = Object.freeze({
@@ -24,6 +28,9 @@ export const Status = Object.freeze({
   badRow: 0x0a,
   invalidImage: 0x0c,
 });
+
+/** The most that a reply can carry, since it must fit one notification at the smallest MTU. */
+export const MAX_REPLY_BYTES = 13;
 
 /** The protocol's types 0 and 1. */
 export type ChecksumType = "sum" | "crc";

@@ -2,12 +2,15 @@
 // Row 0 ends the first page, so that the payload starts on a page boundary, as it will in the running bank.
 import { FLASH_PAGE_BYTES, type Board, type Flash } from "../board.js";
 import { eraseChecked, isBlank, sameWords, writeChecked, type Done } from "../storage/flash.js";
-import { decodeHeader, IMAGE_FORMAT, ROW_BYTES, SIGNATURE_BYTES, SILICON_IDS } from "./header.js";
+import { decodeHeader, IMAGE_FORMAT, ROW_BYTES, ROWS_PER_PAGE, SIGNATURE_BYTES, SILICON_IDS } from "./header.js";
 
-const ROWS_PER_PAGE = FLASH_PAGE_BYTES / ROW_BYTES;
+/** The most that a board writes at once. */
+const WRITE_BYTES = 256;
 
 export class Staging {
   readonly lastRow: number;
+  /** Pages 1 to this one came from `writePage`, and no row has changed since. A stream resumes after them. */
+  pagesHeld = 0;
   readonly #board: Board;
   readonly #flash: Flash;
   /** For each page, whether this start has erased it. One that only reads blank may come from a torn erase. */
@@ -41,9 +44,32 @@ export class Staging {
       else this.#erased[page] = 0;
       done(succeeded);
     };
-    if (sameWords(present, bytes)) finish(true);
-    else if (this.#erased[page] && isBlank(present)) writeChecked(this.#flash, this.#addressOf(row), bytes, finish);
+    if (sameWords(present, bytes)) return finish(true);
+    this.pagesHeld = 0;
+    if (this.#erased[page] && isBlank(present)) writeChecked(this.#flash, this.#addressOf(row), bytes, finish);
     else this.#rewritePage(row, bytes, finish);
+  }
+
+  /**
+   * Replaces a page of the payload with the start of `bytes`. It takes the board's word for success, since comparing
+   * a page in XS takes longer than writing it, and the signature covers every byte.
+   */
+  writePage(page: number, bytes: Uint8Array, done: Done): void {
+    const address = this.#flash.layout.staging + page * FLASH_PAGE_BYTES;
+    let offset = 0;
+    const writeNext = (succeeded: boolean): void => {
+      if (succeeded && offset < FLASH_PAGE_BYTES) {
+        const start = offset;
+        offset += WRITE_BYTES;
+        return this.#flash.write(address + start, bytes.subarray(start, offset), writeNext);
+      }
+      this.#received.fill(succeeded ? 1 : 0, (page - 1) * ROWS_PER_PAGE + 1, page * ROWS_PER_PAGE + 1);
+      this.pagesHeld = succeeded ? page : page - 1;
+      done(succeeded);
+    };
+    // Blank rows are written too, so a row that changes later needs a new erase.
+    this.#erased[page] = 0;
+    this.#flash.erase(address, writeNext);
   }
 
   /** The payload's length if the rows hold a whole image for this board, signed with its key; otherwise 0. */

@@ -1,7 +1,8 @@
-// The Cypress bootloader's commands, on top of the staging area and the update record.
-import { FLASH_PAGE_BYTES, type Board } from "../board.js";
-import { ROW_BYTES, SILICON_IDS } from "./header.js";
-import { Command, decodePacket, encodePacket, negatedSum, Status, uint16At } from "./packet.js";
+// The Cypress bootloader's commands and our streaming extension, on top of the staging area and the update record.
+import { FLASH_PAGE_BYTES, MAX_WRITE_BYTES, type Board } from "../board.js";
+import { bytesOf } from "../bytes.js";
+import { ROW_BYTES, ROWS_PER_PAGE, SILICON_IDS } from "./header.js";
+import { Command, decodePacket, encodePacket, MAX_REPLY_BYTES, negatedSum, Status, uint16At } from "./packet.js";
 import type { ChecksumType, Packet } from "./packet.js";
 import { clearRecord, readRecord, replaceRecord } from "./record.js";
 import { Staging } from "./staging.js";
@@ -29,6 +30,9 @@ export class Updater {
   readonly #staging: Staging;
   readonly #rowBuffer = new Uint8Array(ROW_BYTES);
   #buffered = 0;
+  /** Collects one page while a stream is open. It takes up memory only then. */
+  #pageBuffer: Uint8Array | undefined = undefined;
+  #streamed = 0;
   #checksumType: ChecksumType = "sum";
   #entered = false;
   #underWay: boolean;
@@ -53,6 +57,7 @@ export class Updater {
   /** Each link needs its own Enter. */
   newLink(): void {
     this.#entered = false;
+    this.#pageBuffer = undefined;
     this.#checksumType = "sum";
   }
 
@@ -69,8 +74,12 @@ export class Updater {
   }
 
   /** Takes one write to the data characteristic in OTA mode. False if it is no part of an update. */
-  receiveStream(_bytes: Uint8Array, _length: number): boolean {
-    return false;
+  receiveStream(bytes: Uint8Array, length: number): boolean {
+    if (!this.#pageBuffer) return false;
+    // Copying the board's whole array is cheaper than making a view of a part. The buffer has room for the excess.
+    if (this.#streamed < FLASH_PAGE_BYTES) this.#pageBuffer.set(bytes, this.#streamed);
+    this.#streamed += length;
+    return true;
   }
 
   /** This firmware works: ends its trial. Writes no flash if it is not on trial. */
@@ -105,6 +114,12 @@ export class Updater {
         return this.#verifyChecksum(payload);
       case Command.exit:
         return this.#exit(payload);
+      case Command.getBoard:
+        return this.#getBoard(payload);
+      case Command.openStream:
+        return this.#openStream(payload);
+      case Command.programPage:
+        return this.#programPage(payload);
       default:
         return this.#reply(Status.unknownCommand);
     }
@@ -165,6 +180,33 @@ export class Updater {
     this.#finished = true;
   }
 
+  /** The payload is an offset into the name, which may be longer than one reply. */
+  #getBoard(payload: Uint8Array): void {
+    if (payload.length !== 1) return this.#reply(Status.badLength);
+    this.#reply(Status.success, bytesOf((this.#board.name ?? "").slice(payload[0], payload[0] + MAX_REPLY_BYTES)));
+  }
+
+  #openStream(payload: Uint8Array): void {
+    if (payload.length !== 0) return this.#reply(Status.badLength);
+    if (!this.#underWay) return this.#reply(Status.badData);
+    this.#pageBuffer ??= new Uint8Array(FLASH_PAGE_BYTES + MAX_WRITE_BYTES);
+    this.#streamed = 0;
+    const packetBytes = this.#host.packetBytes();
+    this.#reply(Status.success, [this.#staging.pagesHeld, packetBytes, packetBytes >> 8]);
+  }
+
+  #programPage(payload: Uint8Array): void {
+    const staging = this.#staging;
+    const page = payload[0];
+    const isWhole = payload.length === 1 && this.#streamed === FLASH_PAGE_BYTES;
+    this.#streamed = 0;
+    if (!this.#pageBuffer || !this.#underWay) return this.#reply(Status.badData);
+    if (!isWhole) return this.#reply(Status.badLength);
+    const isInOrder = page >= 1 && page <= staging.pagesHeld + 1;
+    if (!isInOrder || page * ROWS_PER_PAGE > staging.lastRow) return this.#reply(Status.badRow);
+    staging.writePage(page, this.#pageBuffer, this.#stored);
+  }
+
   /** An image left by an update that has ended does not count, however well it is signed. */
   #verifiedBytes(): number {
     return this.#underWay ? this.#staging.verify() : 0;
@@ -188,18 +230,19 @@ export class Updater {
   }
 
   #store(row: number, bytes: Uint8Array): void {
-    const answer = (succeeded: boolean): void => this.#reply(succeeded ? Status.success : Status.flashFailed);
-    if (this.#underWay) return this.#staging.write(row, bytes, answer);
+    if (this.#underWay) return this.#staging.write(row, bytes, this.#stored);
     // The first row starts the update, and takes the header of any earlier image away.
     const { flash } = this.#board;
     replaceRecord(flash, { phase: "receiving", payloadBytes: 0 }, flash.layout.staging, (started) => {
       this.#underWay = started;
-      if (started) this.#staging.write(row, bytes, answer);
-      else answer(false);
+      if (started) this.#staging.write(row, bytes, this.#stored);
+      else this.#stored(false);
     });
   }
 
-  #reply(status: number, payload: readonly number[] = []): void {
+  readonly #stored = (succeeded: boolean): void => this.#reply(succeeded ? Status.success : Status.flashFailed);
+
+  #reply(status: number, payload: ArrayLike<number> = []): void {
     this.#host.reply(encodePacket(status, payload, this.#checksumType));
   }
 }

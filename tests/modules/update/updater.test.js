@@ -54,9 +54,16 @@ class Bench {
 
   start() {
     const verify = (address, length, signature) => isSignedBy(key, this.flash.read(address, length), signature);
-    const host = { reply: (packet) => this.replies.push(packet), restart: () => (this.restarted = true) };
+    const host = {
+      reply: (packet) => this.replies.push(packet),
+      restart: () => (this.restarted = true),
+      packetBytes: () => 244,
+    };
     this.restarted = false;
-    this.updater = new Updater({ target: "sim", flash: this.flash, crypto: { verify } }, host);
+    this.updater = new Updater(
+      { target: "sim", name: "a-board-16-chars", flash: this.flash, crypto: { verify } },
+      host,
+    );
     this.send(Command.enter);
   }
 
@@ -73,6 +80,32 @@ class Bench {
 
   program(rows) {
     return rows.map(({ row, data }) => this.send(Command.programRow, [0, row, row >> 8, ...data])).at(-1);
+  }
+
+  /** As a board hands it over: at the start of an array that holds older bytes too. */
+  stream(bytes) {
+    const array = new Uint8Array(512).fill(0x55);
+    array.set(bytes);
+    return this.updater.receiveStream(array, bytes.length);
+  }
+
+  /** Returns how many pages the module holds. */
+  openStream() {
+    return this.write(encodePacket(Command.openStream, [], "sum")).payload[0];
+  }
+
+  streamPage(page, rows, length = 4096) {
+    const bytes = Buffer.alloc(length, 0xff);
+    Buffer.concat(rows.slice(32 * page - 31, 32 * page + 1).map(({ data }) => data)).copy(bytes);
+    for (let at = 0; at < length; at += 244) this.stream(bytes.subarray(at, at + 244));
+    return this.send(Command.programPage, [page]);
+  }
+
+  /** Stops at the first command that does not succeed. */
+  streamAll(rows) {
+    if (this.program([rows[0]]) !== Status.success) return;
+    for (let page = this.openStream() + 1; page <= 2; page++)
+      if (this.streamPage(page, rows) !== Status.success) return;
   }
 
   /** Returns whether the installer is asked for. */
@@ -108,6 +141,10 @@ describe("the updater", () => {
       [Command.verifyChecksum, [], Status.invalidImage],
       [Command.exit, [0, 0], Status.badLength],
       [Command.sync, [], undefined],
+      [Command.getBoard, [], Status.badLength],
+      [Command.openStream, [0], Status.badLength],
+      [Command.openStream, [], Status.badData],
+      [Command.programPage, [1], Status.badData],
     ]) {
       assert.equal(bench.send(code, payload), status, `0x${code.toString(16)} with ${payload.length} bytes`);
     }
@@ -224,7 +261,7 @@ describe("the updater", () => {
   it("answers any bytes with one reply at most, and installs nothing for them", () => {
     const payloads = fc.tuple(fc.uint8Array({ maxLength: 4, max: 2 }), fc.constantFrom(0, 64, 128, 400));
     const commands = fc
-      .tuple(fc.integer({ min: 0x30, max: 0x3c }), payloads)
+      .tuple(fc.constantFrom(0x30, 0x3c, ...Object.values(Command)), payloads)
       .map(([code, [head, length]]) => encodePacket(code, [...head, ...noise(length)], "sum"));
     const property = fc.property(fc.array(fc.oneof(commands, fc.uint8Array()), { size: "medium" }), (writes) => {
       bench = new Bench();
@@ -232,5 +269,79 @@ describe("the updater", () => {
       assert.notEqual(readRecord(bench.flash)?.phase, "installing");
     });
     fc.assert(property, SEEDED);
+  });
+});
+
+describe("the updater's stream", () => {
+  const rows = rowsOf("new");
+  let bench;
+  beforeEach(() => (bench = new Bench()));
+
+  it("tells the board's name in parts that fit the smallest MTU", () => {
+    const part = (offset) => String(Buffer.from(bench.write(encodePacket(Command.getBoard, [offset], "sum")).payload));
+    assert.deepEqual([part(0), part(13), part(200)], ["a-board-16-ch", "ars", ""]);
+  });
+
+  it("takes data only on a link that has opened it", () => {
+    bench.program([rows[0]]);
+    assert.equal(bench.stream([1]), false);
+    bench.openStream();
+    assert.equal(bench.stream([1]), true);
+    bench.updater.newLink();
+    assert.equal(bench.stream([1]), false);
+  });
+
+  it("writes only whole pages, in order and inside the staging area", () => {
+    bench.program([rows[0]]);
+    bench.openStream();
+    bench.operations = [];
+    for (const length of [0, 4095, 4097, 20_000]) assert.equal(bench.streamPage(1, rows, length), Status.badLength);
+    for (const page of [0, 2, 255]) assert.equal(bench.streamPage(page, rows), Status.badRow);
+    assert.deepEqual(bench.operations, []);
+    for (let page = 1; page <= 95; page++) assert.equal(bench.streamPage(page, rows), Status.success);
+    assert.equal(bench.streamPage(96, rows), Status.badRow);
+  });
+
+  it("mixes with rows in any order", () => {
+    const steps = fc.array(
+      fc.oneof(fc.constantFrom(...rows), fc.constant({ row: 60, data: noise(128) }), fc.constant("stream")),
+    );
+    const property = fc.property(steps, fc.constantFrom(...rows), (before, mistaken) => {
+      bench = new Bench();
+      for (const step of before) {
+        if (step === "stream") bench.streamAll(rows);
+        else bench.program([step]);
+      }
+      bench.streamAll(rows);
+      bench.program([{ row: mistaken.row, data: noise(128) }]);
+      assert.equal(bench.openStream(), 0);
+      bench.program([mistaken]);
+      assert.ok(bench.exit());
+    });
+    fc.assert(property, { ...SEEDED, numRuns: 30 });
+  });
+
+  it("changes nothing after Exit", () => {
+    bench.streamAll(rows);
+    assert.ok(bench.exit());
+    bench.operations = [];
+    bench.streamPage(1, rowsOf("other"));
+    assert.deepEqual(bench.operations, []);
+  });
+
+  it("installs nothing partial after a power cut at any operation, and can start again", () => {
+    bench.streamAll(rows);
+    const operations = bench.operations.length;
+    for (let cutAt = 0; cutAt < operations; cutAt++) {
+      bench = Object.assign(new Bench(), { cutAt });
+      bench.streamAll(rows);
+      bench.start();
+      assert.notEqual(readRecord(bench.flash)?.phase, "installing");
+      const isWhole =
+        bench.flash.read(FLASH_LAYOUT.staging + 4096, PAYLOAD_BYTES).join() === noise(PAYLOAD_BYTES, "new").join();
+      assert.equal(bench.send(Command.verifyChecksum), isWhole ? Status.success : Status.invalidImage);
+      bench.streamAll(rows);
+      assert.ok(bench.exit(), `after a cut at operation ${cutAt}`);
+    }
   });
 });

@@ -1,16 +1,16 @@
 import assert from "node:assert/strict";
 import { mkdirSync, readdirSync, writeFileSync } from "node:fs";
-import { createServer } from "node:net";
+import { join } from "node:path";
 import { Writable } from "node:stream";
-import { Central } from "../../../tools/client/update/central.js";
 import { updateCommand } from "../../../tools/client/update/command.js";
 import { Progress } from "../../../tools/client/update/progress.js";
-import { listenOnLoopback } from "../../../tools/simulator/ports/listen.js";
+import { TimeLeft } from "../../../tools/client/update/time-left.js";
 import { FIRMWARE_VERSION } from "../../../modules/version.js";
 import { keyPair, refusal, scratchDirectory } from "../../support/images.js";
 import { LiveModule, runCli, saveUpdate, until } from "../simulator/hci/support.js";
 
 const address = "02:B1:10:0C:00:01";
+const SYSTEM_OVER_TCP = join(import.meta.dirname, "../bluetooth/system-over-tcp.cjs");
 const CRASHES = "var firmware = { startFirmware() { throw new Error('no'); } };";
 
 function assertFails({ status, stderr }, message) {
@@ -34,7 +34,14 @@ describe("hf-bl100 update", () => {
       const output = new Writable({ write: (text, _, done) => done(void (said += text)) });
       return updateCommand(path, { hci: `127.0.0.1:${live.port}`, timeout: "60", ...flags }, output);
     }
-    const rowsSent = () => live.events.filter(({ e, bytes }) => e === "pdu" && bytes.length > 128).length;
+
+    /** Calls `interrupt` in the middle of the third page. */
+    function duringTransfer(interrupt) {
+      let packets = 0;
+      live.world.observers.add(({ e, bytes }) => {
+        if (e === "pdu" && bytes.length > 200 && ++packets === 40) setImmediate(() => live.session.pacer.act(interrupt));
+      });
+    }
 
     async function assertRuns(version) {
       await until(() => live.world.module.snapshot()?.state === 1 && !live.world.module.snapshot().otaMode);
@@ -50,16 +57,26 @@ describe("hf-bl100 update", () => {
         ["update", file(), "--hci", `127.0.0.1:${live.port}`, "--name", "Lamp", "--code", "beef"],
         { cwd },
       );
-      await until(() => rowsSent() > 20);
-      for (const on of [false, true]) live.session.pacer.act(() => live.world.module.power(on));
+      duringTransfer(() => [false, true].forEach((on) => live.world.module.power(on)));
 
       const { status, stdout, stderr } = await running;
       assert.equal(stderr, "");
       assert.match(stdout, /Found "Lamp" at 02:B1:10:0C:00:01\.\nIt runs version [\d.]+\. Entering OTA mode\.\n/);
-      assert.match(stdout, /the link was lost\.\nStarting again from the first row\.\nSent {2}10%, .* s left\n/);
+      assert.match(stdout, /the link was lost\.\nStarting again from the first row\.\n(.*\n)*Sent {2}5\d%, .* s left\n/);
       assert.match(stdout, /\nUpdated: the module runs version 77\.7\.\n$/);
       assert.deepEqual([status, readdirSync(cwd)], [0, []]);
       await assertRuns("77.7");
+    });
+
+    it("goes through the system's Bluetooth, and resumes after a lost link", async () => {
+      duringTransfer(() => live.world.air.stall(4_500_000));
+      const { status, stdout, stderr } = await runCli(["update", file(), "--address", address], {
+        nodeFlags: ["--require", SYSTEM_OVER_TCP],
+        env: { ...process.env, SYSTEM_BLUETOOTH_PORT: live.port },
+      });
+      assert.deepEqual([stderr, status], ["", 0]);
+      assert.match(stdout, /Found "HF-BL100-CU" at 02:B1:10:0C:00:01\./);
+      assert.match(stdout, /the link was lost\.\nResuming at \d+%\.\n(.*\n)*Updated: the module runs version 77\.7\.\n$/);
     });
 
     it("takes up a module that is in OTA mode, and tells of a rollback", async () => {
@@ -94,28 +111,12 @@ describe("hf-bl100 update", () => {
       await assert.rejects(update(path, { address, code: "0BAD" }), refusal("the verify code is wrong"));
       assert.equal(live.world.module.snapshot().otaMode, false);
     });
-
-    it("lists the modules in range, and picks none that it was not told to", async () => {
-      const central = await Central.open(`127.0.0.1:${live.port}`);
-      const listed = '\n  "HF-BL100-CU" at 02:B1:10:0C:00:01';
-      try {
-        await assert.rejects(central.find({}, 60_000), refusal(`choose a module with --name or --address:${listed}`));
-        await assert.rejects(central.find({ name: "Lamp" }, 100), refusal(/^no (such )?module was heard in 0.1 s/));
-        // Under a new address, which a rename puts on the air, it is as good as a second module.
-        let count = 0;
-        const swap = setInterval(() => live.send(`AT:MAC-02000000000${1 + (count++ % 2)}\r\nAT:REN-Twin\r\n`), 100);
-        const search = central.find({ name: "Twin" }, 60_000).finally(() => clearInterval(swap));
-        await assert.rejects(search, refusal(/^choose a module with --address:(\n {2}"Twin" at .*){2}$/));
-      } finally {
-        central.close();
-      }
-    });
   });
 
   it("checks its flags and the file before it opens a controller", async () => {
     const good = { hci: "no controller", timeout: "30" };
     for (const [flags, message] of [
-      [{ hci: undefined }, /name a Bluetooth controller/],
+      [{ passkey: "12345" }, /a passkey is 6 digits/],
       [{ code: "12345" }, /a verify code is 4 hex digits/],
       [{ address: "02:B1" }, /an address is 12 hex digits/],
       [{ timeout: "soon" }, /--timeout takes seconds/],
@@ -125,15 +126,13 @@ describe("hf-bl100 update", () => {
     }
   });
 
-  it("says what is wrong with a controller", async () => {
-    const server = createServer((socket) => socket.on("error", () => undefined).end("HTTP/1.1 400 Bad Request\r\n"));
-    const port = await listenOnLoopback(server, 0);
-    await assert.rejects(Central.open(`127.0.0.1:${port}`), refusal(/0x48 starts no H4 packet from an LE controller/));
-    server.close();
-    await assert.rejects(Central.open(`127.0.0.1:${port}`), refusal(/connection refused/));
-    for (const name of ["", "hci", "127.0.0.1:65536"]) {
-      await assert.rejects(Central.open(name), refusal(/names no Bluetooth controller/));
-    }
+  it("goes on to the controller only with a file that --public-key fits", async () => {
+    const { key, publicKey } = keyPair();
+    writeFileSync(inScratch("other.pub"), publicKey);
+    const flags = { hci: "no controller", timeout: "30", publicKey: inScratch("other.pub") };
+    await assert.rejects(updateCommand(file({ bundle: CRASHES }), flags), refusal(/signature does not fit .*other\.pub/));
+    const output = new Writable({ write: (_text, _, done) => done() });
+    await assert.rejects(updateCommand(file({ bundle: CRASHES, key }), flags, output), refusal(/names no Bluetooth controller/));
   });
 
   it("says what is missing, or what keeps it from an adapter", async () => {
@@ -154,8 +153,9 @@ describe("hf-bl100 update", () => {
     function shown(isTTY) {
       let [text, now] = ["", 0];
       const output = new Writable({ write: (chunk, _, done) => done(void (text += chunk)) });
-      const progress = new Progress(Object.assign(output, { isTTY }), () => now);
-      for (let sent = 0; sent <= 200; sent++, now += 500) progress.show(sent, 200);
+      const progress = new Progress(Object.assign(output, { isTTY }));
+      const timeLeft = new TimeLeft(() => now);
+      for (let sent = 0; sent <= 200; sent++, now += 500) progress.show(sent / 200, timeLeft.after(sent, 200));
       progress.say("Done.");
       return text;
     }

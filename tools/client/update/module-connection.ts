@@ -1,60 +1,36 @@
+import { bytesOf, textOf } from "../../../modules/bytes.js";
 import { Command, encodePacket, Status } from "../../../modules/update/packet.js";
-import type { Characteristic, GattConnection, Service } from "../../bluetooth/library.js";
-import type { Transport } from "../../bluetooth/transport.js";
 import { UserError } from "../../../hosts/desktop/base/errors.js";
 import { FrameType } from "../../bluetooth/app-frames.js";
-import { hex } from "../../../hosts/desktop/base/numbered-lines.js";
-import type { BootloaderLink } from "./bootloader.js";
+import { AttError, type AskPasskey, type Connection } from "../../bluetooth/central.js";
+import { Uuid } from "../../bluetooth/uuids.js";
+import { answerOn } from "../../bluetooth/waiting.js";
+import type { BootloaderLink } from "./dialogue.js";
 
-export const UART_SERVICE = "2b00";
-const OTA_SWITCH = "2b12";
-const APP = "2b13";
-const BOOTLOADER_SERVICE = "00060000-f8ce-11e4-abf4-0002a5d5c51b";
-const BOOTLOADER = "00060001-f8ce-11e4-abf4-0002a5d5c51b";
 const CODE_WRONG = 1;
-/** Several round trips at the longest connection interval. */
-const PATIENCE_MS = 20_000;
+const FRAME_HEADER_BYTES = 2;
 
-/** The link has ended, or the module has stopped answering. Connecting again may help. */
-export class LinkLost extends UserError {}
-
-/** The form that ble-host uses. */
-export function fullUuid(uuid: string): string {
-  return (uuid.length === 4 ? `0000${uuid}-0000-1000-8000-00805f9b34fb` : uuid).toUpperCase();
+export function checkVerifyCode(code: string): void {
+  if (!/^[0-9a-f]{4}$/i.test(code)) throw new UserError("a verify code is 4 hex digits");
 }
 
-/** One connection to a module, with the operations that an update needs. Each may throw `LinkLost`. */
-export class ModuleLink implements BootloaderLink {
-  readonly #characteristics: Characteristic[] = [];
-  #ended = false;
-  #onEnd = (): void => undefined;
+/** What an app asks of a module over one connection. Each operation may throw `LinkLost`. */
+export class ModuleConnection implements BootloaderLink {
+  /** By characteristic, who waits for its next notification. */
+  readonly #waiting = new Map<string, (bytes: Uint8Array) => void>();
 
-  constructor(
-    private readonly transport: Transport,
-    private readonly connection: GattConnection,
-  ) {
-    connection.once("disconnect", () => {
-      this.#ended = true;
-      this.#onEnd();
-    });
-  }
+  constructor(private readonly connection: Connection) {}
 
-  async prepare(): Promise<void> {
-    const { gatt } = this.connection;
-    await this.#wait<number>((done) => gatt.exchangeMtu(done));
-    // One by one: after a discovery of all services, ble-host would write a cache into the working directory.
-    for (const uuid of [UART_SERVICE, BOOTLOADER_SERVICE]) {
-      for (const service of await this.#wait<Service[]>((done) =>
-        gatt.discoverServicesByUuid(fullUuid(uuid), 1, done),
-      )) {
-        this.#characteristics.push(
-          ...(await this.#wait<Characteristic[]>((done) => service.discoverCharacteristics(done))),
-        );
-      }
+  /** Subscribes to the module's replies, and first pairs if the module demands it. */
+  async prepare(askPasskey: AskPasskey): Promise<void> {
+    try {
+      await this.#subscribe(Uuid.app);
+    } catch (error) {
+      if (!(error instanceof AttError && error.demandsPairing)) throw error;
+      await this.connection.pair(askPasskey);
+      await this.#subscribe(Uuid.app);
     }
-    for (const uuid of [APP, BOOTLOADER]) {
-      accepted(uuid, await this.#wait<number>((done) => this.#find(uuid).writeCCCD(true, false, done)));
-    }
+    await this.#subscribe(Uuid.bootloader);
   }
 
   /** Only in OTA mode does Enter succeed. */
@@ -69,7 +45,7 @@ export class ModuleLink implements BootloaderLink {
 
   /** "major.minor", or undefined while the module waits for its verify code. */
   async version(): Promise<string | undefined> {
-    const reply = (await this.#app(FrameType.command, "VER?")).toString("latin1");
+    const reply = textOf(await this.#app(FrameType.command, "VER?"));
     if (reply === "DENY") return undefined;
     const version = /-V(\d+\.\d+)$/.exec(reply)?.[1];
     if (!version) throw new UserError("the module does not tell its version");
@@ -77,62 +53,35 @@ export class ModuleLink implements BootloaderLink {
   }
 
   /** The module then ends the link. */
-  async requestOtaMode(): Promise<void> {
-    await this.#write(OTA_SWITCH, Buffer.from("bootloader"));
+  requestOtaMode(): Promise<void> {
+    return this.connection.write(Uuid.otaSwitch, bytesOf("bootloader"));
   }
 
-  exchange(packet: Uint8Array): Promise<Buffer> {
-    return this.#ask(BOOTLOADER, packet);
+  exchange(packet: Uint8Array): Promise<Uint8Array> {
+    return this.#ask(Uuid.bootloader, packet);
   }
 
   send(packet: Uint8Array): Promise<void> {
-    return this.#write(BOOTLOADER, packet);
+    return this.connection.write(Uuid.bootloader, packet);
   }
 
-  /** Waits a while for the link to end. */
-  async end(): Promise<void> {
-    if (!this.#ended)
-      await this.transport.within<undefined>(PATIENCE_MS, (done) => (this.#onEnd = () => done(undefined)));
+  stream(bytes: Uint8Array, withResponse: boolean): Promise<void> {
+    return this.connection[withResponse ? "write" : "writeWithoutResponse"](Uuid.toHost, bytes);
   }
 
-  async close(): Promise<void> {
-    if (this.transport.failed.aborted) return;
-    this.connection.disconnect();
-    await this.end();
+  #subscribe(uuid: string): Promise<void> {
+    return this.connection.subscribe(uuid, (bytes) => this.#waiting.get(uuid)?.(bytes));
   }
 
-  async #app(type: number, content: string): Promise<Buffer> {
-    return (await this.#ask(APP, Buffer.from([content.length + 1, type, ...Buffer.from(content)]))).subarray(2);
+  async #app(type: number, content: string): Promise<Uint8Array> {
+    const frame = Uint8Array.of(content.length + 1, type, ...bytesOf(content));
+    return (await this.#ask(Uuid.app, frame)).subarray(FRAME_HEADER_BYTES);
   }
 
   /** Writes, and gives the next notification, which may come before the write's response. */
-  async #ask(uuid: string, value: Uint8Array): Promise<Buffer> {
-    const reply = new Promise<Buffer>((resolve) => this.#find(uuid).once("change", resolve));
-    await this.#write(uuid, value);
-    return this.#wait((done) => void reply.then(done));
+  async #ask(uuid: string, value: Uint8Array): Promise<Uint8Array> {
+    const reply = new Promise<Uint8Array>((resolve) => this.#waiting.set(uuid, resolve));
+    await this.connection.write(uuid, value);
+    return answerOn(this.connection.ended, (done) => void reply.then(done));
   }
-
-  async #write(uuid: string, value: Uint8Array): Promise<void> {
-    accepted(uuid, await this.#wait<number>((done) => this.#find(uuid).write(Buffer.from(value), done)));
-  }
-
-  #find(uuid: string): Characteristic {
-    const found = this.#characteristics.find((characteristic) => characteristic.uuid === fullUuid(uuid));
-    if (!found) throw new UserError(`the device has no characteristic ${uuid}, so it takes no update`);
-    return found;
-  }
-
-  async #wait<Result>(start: (done: (result: Result) => void) => void): Promise<Result> {
-    const result = await this.transport.within<Result | undefined>(PATIENCE_MS, (done) => {
-      this.#onEnd = () => done(undefined);
-      if (this.#ended) done(undefined);
-      else start(done);
-    });
-    if (result === undefined) throw new LinkLost(this.#ended ? "the link was lost" : "the module stopped answering");
-    return result;
-  }
-}
-
-function accepted(uuid: string, status: number): void {
-  if (status) throw new UserError(`the module refused a write to ${uuid}, with ATT error 0x${hex(status, 2)}`);
 }

@@ -1,90 +1,126 @@
 // One update, over as many links as it takes. Each link first asks the module where it stands.
+// The command line and the web page share this, so nothing that it imports may depend on Node.
 import { UserError } from "../../../hosts/desktop/base/errors.js";
-import { toCyacd, type Image } from "../../images/image.js";
 import { formatVersion, UNKNOWN_VERSION } from "../../../hosts/desktop/boot/version.js";
-import { sendImage } from "./bootloader.js";
-import type { Central, Device } from "./central.js";
-import { LinkLost, type ModuleLink } from "./module-connection.js";
-import type { Progress } from "./progress.js";
+import { LinkLost, type AskPasskey, type Connection } from "../../bluetooth/central.js";
+import { endOf } from "../../bluetooth/waiting.js";
+import { boardOf } from "../../images/chip-payload.js";
+import { toCyacd, type Image } from "../../images/image-rows.js";
+import { sendImage, WrongBoard, type BootloaderLink } from "./bootloader.js";
+import { ModuleConnection } from "./module-connection.js";
+import { TimeLeft } from "./time-left.js";
 
-const MAX_LINKS = 12;
+/** Connections in a row that bring the update no further. */
+const MAX_FRUITLESS_LINKS = 12;
 /** An install, its failed trials and a rollback, each at its longest. */
 const INSTALL_MS = 210_000;
+
+/** Undefined if the module does not advertise in time. */
+export type Connect = (timeoutMs: number) => Promise<Connection | undefined>;
+
+export interface Reporter {
+  say(text: string): void;
+  /** How much has been sent, from 0 to 1. */
+  show(fraction: number, timeLeft: string | undefined): void;
+}
 
 export interface UpdateOptions {
   readonly image: Image;
   readonly code: string | undefined;
+  readonly askPasskey: AskPasskey;
+  /** Whether to send an image that was built for another board. */
+  readonly force: boolean;
   /** How long the module may take to advertise, but for an install. */
   readonly timeoutMs: number;
+  /** Tells the user how to give `code`, and how to set `force`. */
+  readonly advice: { readonly code: string; readonly force: string };
 }
 
 export class Update {
   /** The version that ran before, if the module was not in OTA mode already. */
   #before: string | undefined;
   #stage: "started" | "sending" | "sent" = "started";
+  #mostRowsSent = 0;
+  #fruitlessLinks = 0;
 
   constructor(
-    private readonly central: Pick<Central, "connect">,
-    private readonly progress: Progress,
+    private readonly connect: Connect,
+    private readonly reporter: Reporter,
     private readonly options: UpdateOptions,
   ) {}
 
-  /** Returns once the module runs the new version. Otherwise it throws a `UserError` that says where things stand. */
-  async run(device: Device): Promise<void> {
-    for (let links = 0; links < MAX_LINKS; links++) {
+  /** Returns its verdict once the module runs the new version. Otherwise a `UserError` says where things stand. */
+  async run(): Promise<string> {
+    while (this.#fruitlessLinks++ < MAX_FRUITLESS_LINKS) {
       const timeoutMs = this.options.timeoutMs + (this.#stage === "sent" ? INSTALL_MS : 0);
-      const link = await this.central.connect(device, timeoutMs);
-      if (!link) throw this.#unfinished(`the module did not advertise for ${timeoutMs / 1000} s`);
+      let connection: Connection | undefined;
       try {
-        if (await this.#proceed(link)) return;
-        await link.end();
+        connection = await this.connect(timeoutMs);
+        if (!connection) throw this.#unfinished(`the module did not advertise for ${timeoutMs / 1000} s`);
+        const verdict = await this.#proceed(new ModuleConnection(connection));
+        if (verdict) return verdict;
+        await endOf(connection.ended);
       } catch (error) {
+        if (error instanceof WrongBoard) throw new WrongBoard(`${error.message}: ${this.options.advice.force}`);
         if (!(error instanceof LinkLost)) throw error;
-        this.progress.say(`Connecting again: ${error.message}.`);
+        this.reporter.say(`Connecting again: ${error.message}.`);
       } finally {
-        await link.close();
+        await connection?.disconnect();
       }
     }
-    throw this.#unfinished(`${MAX_LINKS} connections were not enough`);
+    throw this.#unfinished(`${MAX_FRUITLESS_LINKS} connections in a row brought the update no further`);
   }
 
-  /** True when all is done. Otherwise the module is about to end the link. */
-  async #proceed(link: ModuleLink): Promise<boolean> {
-    await link.prepare();
-    if (await link.isInOtaMode()) {
-      await this.#send(link);
-      return false;
+  /** The verdict when all is done. Otherwise the module is about to end the link. */
+  async #proceed(module: ModuleConnection): Promise<string | undefined> {
+    const { askPasskey, code, advice } = this.options;
+    await module.prepare(askPasskey);
+    if (await module.isInOtaMode()) {
+      await this.#send(module);
+      return undefined;
     }
-    if (this.options.code) await link.verify(this.options.code);
-    const version = await link.version();
-    if (this.#stage === "sent") {
-      this.progress.say(this.#verdict(version));
-      return true;
-    }
-    if (!version) throw new UserError("the module has a verify code: give it with --code");
+    if (code) await module.verify(code);
+    const version = await module.version();
+    if (this.#stage === "sent") return this.#verdict(version);
+    if (!version) throw new UserError(`the module has a verify code: ${advice.code}`);
     this.#before = version;
-    this.progress.say(`It runs version ${version}. Entering OTA mode.`);
-    await link.requestOtaMode();
-    return false;
+    this.reporter.say(`It runs version ${version}. Entering OTA mode.`);
+    await module.requestOtaMode();
+    return undefined;
   }
 
-  async #send(link: ModuleLink): Promise<void> {
-    const { progress } = this;
-    if (this.#stage !== "started") progress.say("Starting again from the first row.");
-    else if (!this.#before) progress.say("It is in OTA mode already.");
+  async #send(module: ModuleConnection): Promise<void> {
+    const { image, force } = this.options;
+    if (this.#stage === "started" && !this.#before) this.reporter.say("It is in OTA mode already.");
     this.#stage = "sending";
-    const send = (exit: Uint8Array): Promise<void> => {
-      // Before the write, since the module may act on it even if the link is lost.
-      this.#stage = "sent";
-      return link.send(exit);
+    const link: BootloaderLink = {
+      exchange: (packet) => module.exchange(packet),
+      stream: (bytes, withResponse) => module.stream(bytes, withResponse),
+      send: (exit) => {
+        // Before the write, since the module may act on it even if the link is lost.
+        this.#stage = "sent";
+        return module.send(exit);
+      },
     };
-    const exchange = (packet: Uint8Array): Promise<Uint8Array> => link.exchange(packet);
-    await sendImage({ exchange, send }, toCyacd(this.options.image), (sent, rows) => progress.show(sent, rows));
-    progress.say("The module has accepted the image. Waiting while it installs and restarts.");
+    await sendImage(link, toCyacd(image), this.#followTransfer(), force ? undefined : boardOf(image.payload));
+    this.reporter.say("The module has accepted the image. Waiting while it installs and restarts.");
+  }
+
+  #followTransfer(): (sent: number, rows: number) => void {
+    const timeLeft = new TimeLeft();
+    let isFirst = true;
+    return (sent, rows) => {
+      if (sent === 0 && this.#mostRowsSent > 0) this.reporter.say("Starting again from the first row.");
+      if (sent > 0 && isFirst) this.reporter.say(`Resuming at ${Math.floor((100 * sent) / rows)}%.`);
+      isFirst = false;
+      if (sent > this.#mostRowsSent) [this.#mostRowsSent, this.#fruitlessLinks] = [sent, 0];
+      this.reporter.show(sent / rows, timeLeft.after(sent, rows));
+    };
   }
 
   #verdict(running: string | undefined): string {
-    if (!running) throw this.#unfinished("the module tells its version only after its verify code (--code)");
+    if (!running)
+      throw this.#unfinished(`the module tells its version only after its verify code: ${this.options.advice.code}`);
     const wanted = formatVersion(this.options.image.version);
     const unnamed = wanted === formatVersion(UNKNOWN_VERSION);
     if (running !== wanted && !unnamed) {
