@@ -39,7 +39,8 @@ describe("hf-bl100 update", () => {
     function duringTransfer(interrupt) {
       let packets = 0;
       live.world.observers.add(({ e, bytes }) => {
-        if (e === "pdu" && bytes.length > 200 && ++packets === 40) setImmediate(() => live.session.pacer.act(interrupt));
+        if (e === "pdu" && bytes.length > 200 && ++packets === 40)
+          setImmediate(() => live.session.pacer.act(interrupt));
       });
     }
 
@@ -62,7 +63,10 @@ describe("hf-bl100 update", () => {
       const { status, stdout, stderr } = await running;
       assert.equal(stderr, "");
       assert.match(stdout, /Found "Lamp" at 02:B1:10:0C:00:01\.\nIt runs version [\d.]+\. Entering OTA mode\.\n/);
-      assert.match(stdout, /the link was lost\.\nStarting again from the first row\.\n(.*\n)*Sent {2}5\d%, .* s left\n/);
+      assert.match(
+        stdout,
+        /the link was lost\.\nStarting again from the first row\.\n(.*\n)*Sent {2}5\d%, .* s left\n/,
+      );
       assert.match(stdout, /\nUpdated: the module runs version 77\.7\.\n$/);
       assert.deepEqual([status, readdirSync(cwd)], [0, []]);
       await assertRuns("77.7");
@@ -76,7 +80,10 @@ describe("hf-bl100 update", () => {
       });
       assert.deepEqual([stderr, status], ["", 0]);
       assert.match(stdout, /Found "HF-BL100-CU" at 02:B1:10:0C:00:01\./);
-      assert.match(stdout, /the link was lost\.\nResuming at \d+%\.\n(.*\n)*Updated: the module runs version 77\.7\.\n$/);
+      assert.match(
+        stdout,
+        /the link was lost\.\nResuming at \d+%\.\n(.*\n)*Updated: the module runs version 77\.7\.\n$/,
+      );
     });
 
     it("takes up a module that is in OTA mode, and tells of a rollback", async () => {
@@ -130,9 +137,15 @@ describe("hf-bl100 update", () => {
     const { key, publicKey } = keyPair();
     writeFileSync(inScratch("other.pub"), publicKey);
     const flags = { hci: "no controller", timeout: "30", publicKey: inScratch("other.pub") };
-    await assert.rejects(updateCommand(file({ bundle: CRASHES }), flags), refusal(/signature does not fit .*other\.pub/));
+    await assert.rejects(
+      updateCommand(file({ bundle: CRASHES }), flags),
+      refusal(/signature does not fit .*other\.pub/),
+    );
     const output = new Writable({ write: (_text, _, done) => done() });
-    await assert.rejects(updateCommand(file({ bundle: CRASHES, key }), flags, output), refusal(/names no Bluetooth controller/));
+    await assert.rejects(
+      updateCommand(file({ bundle: CRASHES, key }), flags, output),
+      refusal(/names no Bluetooth controller/),
+    );
   });
 
   it("says what is missing, or what keeps it from an adapter", async () => {

@@ -3,7 +3,7 @@ import { Command, encodePacket, Status } from "../../../modules/update/packet.js
 import { UserError } from "../../../hosts/desktop/base/errors.js";
 import { FrameType } from "../../bluetooth/app-frames.js";
 import { AttError, type AskPasskey, type Connection } from "../../bluetooth/central.js";
-import { Uuid } from "../../bluetooth/uuids.js";
+import { ServiceUuid, Uuid } from "../../bluetooth/uuids.js";
 import { answerOn } from "../../bluetooth/waiting.js";
 import type { BootloaderLink } from "./dialogue.js";
 
@@ -30,12 +30,17 @@ export class ModuleConnection implements BootloaderLink {
       await this.connection.pair(askPasskey);
       await this.#subscribe(Uuid.app);
     }
-    await this.#subscribe(Uuid.bootloader);
+    if (this.takesUpdates) await this.#subscribe(Uuid.bootloader);
+  }
+
+  /** The original module has the bootloader's service only in its own OTA mode. */
+  get takesUpdates(): boolean {
+    return this.connection.services.some(({ uuid }) => uuid === ServiceUuid.bootloader);
   }
 
   /** Only in OTA mode does Enter succeed. */
   async isInOtaMode(): Promise<boolean> {
-    return (await this.exchange(encodePacket(Command.enter, [], "sum")))[1] === Status.success;
+    return this.takesUpdates && (await this.exchange(encodePacket(Command.enter, [], "sum")))[1] === Status.success;
   }
 
   async verify(code: string): Promise<void> {

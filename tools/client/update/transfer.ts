@@ -74,6 +74,8 @@ export class Update {
   /** The verdict when all is done. Otherwise the module is about to end the link. */
   async #proceed(module: ModuleConnection): Promise<string | undefined> {
     const { askPasskey, code, advice } = this.options;
+    if (!module.takesUpdates)
+      throw new UserError("the device has no bootloader service: it does not run this firmware");
     await module.prepare(askPasskey);
     if (await module.isInOtaMode()) {
       await this.#send(module);
