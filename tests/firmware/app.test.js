@@ -6,6 +6,7 @@ const VERIFY = 0x0f;
 const RIGHT = [VERIFY, "\0"];
 const WRONG = [VERIFY, "\x01"];
 const NO_CODE = [VERIFY, "\x02"];
+const LINK_COMMANDS = ["PROF-1", "SEC-0", "PASS?", "PAIR-1", "HOLD-1", "LINK?", "RSSI?", "BOND?", "BOND-0"];
 
 describeFirmware("app commands and the verify code", (test) => {
   test("an app may ask three things, in any dress", (module) => {
@@ -19,7 +20,9 @@ describeFirmware("app commands and the verify code", (test) => {
 
   test("it is denied every other command", (module) => {
     module.connect();
-    for (const line of ["REN?", "REN-x", "MAC-0123456789AB", "SAVE", "RST", "HELP", "STAT?", "CNN-D", "SLEEP-3"]) {
+    for (const line of ["REN?", "REN-x", "MAC-0123456789AB", "SAVE", "RST", "HELP", "STAT?", "CNN-D", "SLEEP-3"].concat(
+      LINK_COMMANDS,
+    )) {
       assert.deepEqual(module.app(COMMAND, line), [COMMAND, "DENY"], line);
     }
     assert.deepEqual(

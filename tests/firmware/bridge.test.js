@@ -146,10 +146,11 @@ describeFirmware("transparent data", (test, withModule, isImage) => {
     assert.equal(module.counters().lostToPhone, 3007 - before);
   });
 
-  test("2b11 reads as this link's last write, and a write to 2b10 goes nowhere", (module) => {
+  test("2b11 reads as this link's last write, and a write to 2b10 is discarded and counted", (module) => {
     module.connect();
     assert.deepEqual([module.phone.writeAndWait("2b11", filler(512)), module.phone.writeAndWait("2b10", "no")], [0, 0]);
     assert.deepEqual([text(module.phone.readAndWait("2b11").bytes), module.output()], [filler(512), filler(512)]);
+    assert.equal(module.counters().lostToHost, 2);
     module.disconnect();
     module.connect();
     assert.equal(module.phone.readAndWait("2b11").bytes.length, 0);

@@ -45,8 +45,13 @@ const SETTINGS = {
   FLOW: ["0", { 1: "1" }, ["on"]],
   QUIET: ["0", { 1: "1" }, ["-1"]],
   BCTS: ["0", { 1: "1" }, ["11"]],
+  PROF: ["0", { 1: "1", 2: "2" }, ["", "3", "01"]],
+  SEC: ["0", { 1: "1", 2: "2" }, ["", "3", "-1"]],
+  PASS: ["000000", { "012345": "012345", 999999: "999999" }, ["", "12345", "1234567", "12345A", "+12345"]],
+  PAIR: ["1", { 0: "0" }, ["", "2"]],
+  HOLD: ["0", { 1: "1" }, ["", "2"]],
 };
-const OTHER_COMMANDS = ["MAC", "VER", "STAT", "CNN", "ADVSTART", "ADVSTOP", "SAVE", "RST", "RELD", "SLEEP", "HELP"];
+const OTHER_COMMANDS = "MAC VER STAT CNN ADVSTART ADVSTOP SAVE RST RELD SLEEP HELP LINK RSSI BOND".split(" ");
 
 describeFirmware("commands", (test) => {
   for (const [name, [factory, good, wrong]] of Object.entries(SETTINGS)) {
@@ -83,11 +88,14 @@ describeFirmware("commands", (test) => {
       "STAT-0",
       "CNN",
       "SLEEP?",
+      "LINK-1",
+      "RSSI",
+      "BOND",
       "__proto__?",
     ]) {
       assert.equal(module.ask(line), "ERP", line);
     }
-    for (const line of ["CNN-X", "SLEEP-0", "SLEEP-"]) assert.equal(module.ask(line), "WRONG", line);
+    for (const line of ["CNN-X", "SLEEP-0", "BOND-1", "SLEEP-"]) assert.equal(module.ask(line), "WRONG", line);
   });
 
   test("VER gives the model and a version", (module) => {

@@ -15,6 +15,11 @@ const CHANGES = [
   "FLOW-1",
   "QUIET-1",
   "BCTS-1",
+  "PROF-2",
+  "SEC-2",
+  "PASS-135790",
+  "PAIR-0",
+  "HOLD-1",
   "BPS-230400",
 ];
 const queryOf = (change) => `${change.split("-")[0]}?`;
