@@ -1,24 +1,19 @@
 // Turns the GATT table and addresses into the bytes that the C driver takes.
-import type { Advertising, Radio, RadioListener, Service } from "../../modules/board.js";
+import type { Advertising, Radio, RadioListener, SecurityLevel, Service } from "../../modules/board.js";
 import { MAX_WRITE_BYTES } from "../../modules/board.js";
-import { fromHex } from "../../modules/bytes.js";
+import { onAir } from "../../modules/bytes.js";
 
 /** Their bits in a characteristic's declaration. */
 const PROPERTY_BITS = Object.freeze({ read: 0x02, writeWithoutResponse: 0x04, write: 0x08, notify: 0x10 });
 
 const chipAddress = native<() => string>("xs_radio_address");
-const open = native<(listener: RadioListener, writeBuffer: Uint8Array) => void>("xs_radio_open");
+const open = native<(listener: RadioListener, writeBuffer: Uint8Array, level: SecurityLevel) => void>("xs_radio_open");
 const addService = native<(uuid: Uint8Array) => void>("xs_radio_add_service");
 const addCharacteristic = native<(uuid: Uint8Array, properties: number) => void>("xs_radio_add_characteristic");
 const advertise = native<(advertising: Advertising, address: Uint8Array) => void>("xs_radio_advertise");
 
-/** Bluetooth writes UUIDs and addresses with the most significant byte first, and sends that one last. */
-function onAir(text: string): Uint8Array {
-  return fromHex(text.split("-").join("")).reverse();
-}
-
-function start(services: readonly Service[], listener: RadioListener): void {
-  open(listener, new Uint8Array(MAX_WRITE_BYTES));
+function start(services: readonly Service[], listener: RadioListener, level: SecurityLevel): void {
+  open(listener, new Uint8Array(MAX_WRITE_BYTES), level);
   for (const service of services) {
     addService(onAir(service.uuid));
     for (const { uuid, properties } of service.characteristics) {
@@ -43,4 +38,7 @@ export const radio = Object.freeze<Radio>({
   notify: native("xs_radio_notify"),
   drained: native("xs_radio_drained"),
   unsent: native("xs_radio_unsent"),
+  resumeWrites: native("xs_radio_resume_writes"),
+  restoreSubscriptions: native("xs_radio_restore_subscriptions"),
+  rssi: native("xs_radio_rssi"),
 });

@@ -22,9 +22,9 @@ describe("the nRF52840's radio binding", () => {
       { id: 0, uuid: "2b11", properties: ["read", "writeWithoutResponse", "write"] },
       { id: 1, uuid: "00060001-f8ce-11e4-abf4-0002a5d5c51b", properties: ["notify", "write"] },
     ];
-    radio.start([{ uuid: "2b00", characteristics }], "listener");
+    radio.start([{ uuid: "2b00", characteristics }], "listener", 2);
     assert.deepEqual(calls, [
-      ["xs_radio_open", "listener", "00".repeat(512)],
+      ["xs_radio_open", "listener", "00".repeat(512), 2],
       ["xs_radio_add_service", "002b"],
       ["xs_radio_add_characteristic", "112b", 0x0e],
       ["xs_radio_add_characteristic", "1bc5d5a50200f4abe411cef801000600", 0x18],

@@ -8,8 +8,8 @@
 #define FIRST_CHANNEL 37
 
 static uint8_t handle = BLE_GAP_ADV_SET_HANDLE_NOT_SET;
-// The SoftDevice reads this for as long as it advertises.
-static uint8_t data[BLE_GAP_ADV_SET_DATA_SIZE_MAX];
+// The SoftDevice reads these for as long as it advertises.
+static uint8_t data[BLE_GAP_ADV_SET_DATA_SIZE_MAX], scan_response[BLE_GAP_ADV_SET_DATA_SIZE_MAX];
 static int8_t power;
 static enum { STOPPED, RUNNING, CONNECTING } state;
 
@@ -59,12 +59,24 @@ static uint32_t start_of_last_structure(uint32_t length) {
 
 // The SoftDevice refuses some structures that a user may add, such as a list of one and a half UUIDs.
 // Those are left out, from the end, so that a saved setting cannot keep the module off the air.
-static void configure(uint32_t length, const ble_gap_adv_params_t *parameters) {
+static void configure(uint32_t length, uint32_t response_length, const ble_gap_adv_params_t *parameters) {
   for (;; length = start_of_last_structure(length)) {
-    ble_gap_adv_data_t packets = {.adv_data = {.p_data = length ? data : NULL, .len = length}};
+    ble_gap_adv_data_t packets = {
+        .adv_data = {.p_data = length ? data : NULL, .len = length},
+        .scan_rsp_data = {.p_data = response_length ? scan_response : NULL, .len = response_length},
+    };
     uint32_t result = sd_ble_gap_adv_set_configure(&handle, &packets, parameters);
     if (result == NRF_SUCCESS || length == 0) return check(result);
   }
+}
+
+// Returns its length.
+static uint32_t copy_packet(xsMachine *the, xsSlot *advertising, xsIdentifier property, uint8_t *packet) {
+  xsSlot array = xsGet(*advertising, property);
+  Bytes bytes = script_bytes(the, &array);
+  if (bytes.length > BLE_GAP_ADV_SET_DATA_SIZE_MAX) xsRangeError("advertising data too long");
+  memcpy(packet, bytes.data, bytes.length);
+  return bytes.length;
 }
 
 void xs_radio_advertise(xsMachine *the) {
@@ -84,11 +96,8 @@ void xs_radio_advertise(xsMachine *the) {
   };
   // The mask names the channels to leave out.
   parameters.channel_mask[FIRST_CHANNEL / 8] = ~script_integer(the, advertising, xsID_channels) << FIRST_CHANNEL % 8;
-  xsSlot array = xsGet(*advertising, xsID_data);
-  Bytes bytes = script_bytes(the, &array);
-  if (bytes.length > sizeof data) xsRangeError("advertising data too long");
-  memcpy(data, bytes.data, bytes.length);
-  configure(bytes.length, &parameters);
+  uint32_t length = copy_packet(the, advertising, xsID_data, data);
+  configure(length, copy_packet(the, advertising, xsID_scanResponse, scan_response), &parameters);
   apply_power();
 
   uint32_t result = sd_ble_gap_adv_start(handle, LINK_CONFIG_TAG);

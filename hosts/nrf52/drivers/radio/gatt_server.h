@@ -1,15 +1,20 @@
-// The GATT table that TypeScript hands down. Every read and write of a value asks the firmware first.
+// The phone's reads and writes. Each one of a value is put to the firmware.
 #pragma once
 
 #include "../system/script.h"
 #include "ble.h"
 
-// The array in which the firmware gets what the phone writes.
-void gatt_server_use_buffer(xsMachine *the, xsSlot *array);
+// `array` is where the firmware gets what the phone writes.
+void gatt_server_start(xsMachine *the, xsSlot *array);
+// Forgets what the last connection left unfinished.
+void gatt_server_reset(void);
 
-uint16_t gatt_server_value_handle(xsMachine *the, uint32_t id);
+// These two return false if the event has to be offered again after `resumeWrites`.
+bool gatt_server_written(xsMachine *the, const ble_gatts_evt_write_t *write);
+bool gatt_server_authorise(xsMachine *the, const ble_gatts_evt_rw_authorize_request_t *request);
 
-void gatt_server_written(xsMachine *the, const ble_gatts_evt_write_t *write);
-void gatt_server_authorise(xsMachine *the, const ble_gatts_evt_rw_authorize_request_t *request);
 void gatt_server_begin_long_write(void);
-void gatt_server_forget_long_write(void);
+
+// If a write with response was put off, offers it again and returns true.
+bool gatt_server_offer_again(xsMachine *the);
+bool gatt_server_has_put_off(void);

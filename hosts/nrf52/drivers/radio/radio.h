@@ -3,6 +3,4 @@
 
 #include "../system/script.h"
 
-extern xsSlot radio_listener;
-
 void radio_serve(xsMachine *the);

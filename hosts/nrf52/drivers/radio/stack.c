@@ -27,4 +27,6 @@ void stack_start(void) {
 
   uint32_t application_ram = (uintptr_t)__data_start__;
   check(sd_ble_enable(&application_ram));
+  // For every connection, since Nordic does not say that this may change while the radio is in use.
+  check(sd_ble_opt_set(BLE_COMMON_OPT_CONN_EVT_EXT, &(ble_opt_t){.common_opt.conn_evt_ext.enable = true}));
 }

@@ -9,7 +9,7 @@
 #define MAX_VALUE_BYTES BLE_GATTS_VAR_ATTR_LEN_MAX
 // 1 Mbaud fills 9 of the largest packets in 20 ms. A power of two.
 #define NOTIFICATION_QUEUE 16
-// Unless it is extended, a connection event ends after this long.
+// The time that is reserved for a connection event. One that has more to send is extended up to the next.
 #define EVENT_LENGTH_US 7500
 
 void stack_start(void);
