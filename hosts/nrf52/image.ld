@@ -10,6 +10,7 @@ MEMORY
 
 flash_staging = 0x87000;
 flash_staging_bytes = 0x60000;
+flash_bonds = 0xE7000;
 flash_update_state = 0xF0000;
 flash_settings = 0xF2000;
 

@@ -7,18 +7,26 @@
 #include "system/pins.h"
 #include "system/power.h"
 #include "system/script.h"
+#include "system/silicon.h"
 #include "system/softdevice.h"
-#include "uart/backlog.h"
+#include "uart/receiver.h"
 #include "uart/uart.h"
 #include "xsHosts.h"
 
 volatile bool events_due[EVENT_COUNT];
 
 static void (*const serve[EVENT_COUNT])(xsMachine *the) = {
-    [EVENT_RADIO] = radio_serve,           [EVENT_UART_RECEIVED] = backlog_serve,
+    [EVENT_RADIO] = radio_serve,           [EVENT_UART_RECEIVED] = uart_serve_received,
     [EVENT_UART_FENCE] = uart_serve_fence, [EVENT_UART_ACTIVITY] = uart_serve_activity,
     [EVENT_MANUFACTURE] = pins_serve,      [EVENT_TIMER] = clock_serve,
 };
+
+static void finish_flash(xsMachine *the) {
+  while (flash_is_wanted()) {
+    receiver_stand_by(); // Flash halts the CPU, which then cannot answer WAKEUP.
+    flash_serve(the);
+  }
+}
 
 // Gives each event that is due one turn. A flash operation that it starts is finished before the next.
 static bool serve_due_events(xsMachine *the) {
@@ -27,25 +35,29 @@ static bool serve_due_events(xsMachine *the) {
     if (!events_due[event]) continue;
     events_due[event] = false;
     serve[event](the);
-    flash_finish(the);
+    finish_flash(the);
     served = true;
   }
   return served;
 }
 
 int main(void) {
-  pins_start();
-  power_start();
-  softdevice_start();
-  clock_start();
-  watchdog_keep_fed();
+  pins_start(receiver_follow_wakeup);
+  silicon_start();
+  softdevice_prepare();
+  power_start(receiver_shut_down);
 
+  // The firmware starts its UART while the 32 kHz crystal is still starting. Starting the radio waits for that.
   xsMachine *machine = modCloneMachine(NULL, NULL);
   if (!machine) NVIC_SystemReset();
   modRunMachineSetup(machine);
 
+  softdevice_start();
+  clock_start();
+  watchdog_keep_fed();
+
   xsBeginHost(machine);
-  flash_finish(the);
+  finish_flash(the);
   for (;;) {
     if (!serve_due_events(the)) sleep_until_interrupt();
   }

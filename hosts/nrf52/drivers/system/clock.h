@@ -16,6 +16,7 @@ struct Timer {
   Timer *next;
 };
 
+// Once the 32 kHz clock runs. Timers may be set earlier, but time stands still until then.
 void clock_start(void);
 void clock_serve(xsMachine *the);
 

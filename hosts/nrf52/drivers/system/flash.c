@@ -1,6 +1,5 @@
 #include "flash.h"
 
-#include "../uart/uart.h"
 #include "chip.h"
 #include "nrf_soc.h"
 #include "power.h"
@@ -12,9 +11,9 @@
 #define MAX_ATTEMPTS 5
 
 // The linker script's. Their addresses are the values.
-extern char flash_settings[], flash_update_state[], flash_staging[], flash_staging_bytes[];
+extern char flash_settings[], flash_bonds[], flash_update_state[], flash_staging[], flash_staging_bytes[];
 
-static enum { NOTHING, ERASE, WRITE } wanted;
+FlashOperation flash_wanted;
 static uint32_t *target;
 static uint32_t words[MAX_WRITE_BYTES / 4];
 static uint32_t word_count;
@@ -22,8 +21,8 @@ static xsSlot done;
 
 static bool softdevice_succeeds(void) {
   uint32_t event;
-  uint32_t result =
-      wanted == ERASE ? sd_flash_page_erase((uintptr_t)target / PAGE_BYTES) : sd_flash_write(target, words, word_count);
+  uint32_t result = flash_wanted == FLASH_ERASE ? sd_flash_page_erase((uintptr_t)target / PAGE_BYTES)
+                                                : sd_flash_write(target, words, word_count);
   if (result != NRF_SUCCESS) return false;
   for (;;) {
     if (sd_evt_get(&event) != NRF_SUCCESS) {
@@ -38,7 +37,7 @@ static bool softdevice_succeeds(void) {
 static bool reads_back(void) {
   const volatile uint32_t *flash = target;
   for (uint32_t at = 0; at < word_count; at++) {
-    if (wanted == ERASE ? ~flash[at] : flash[at] & ~words[at]) return false;
+    if (flash_wanted == FLASH_ERASE ? ~flash[at] : flash[at] & ~words[at]) return false;
   }
   return true;
 }
@@ -51,26 +50,21 @@ static bool carry_out(void) {
   return false;
 }
 
-bool flash_is_wanted(void) { return wanted != NOTHING; }
-
-void flash_finish(xsMachine *the) {
-  while (wanted != NOTHING) {
-    uart_expect_halt();
-    bool succeeded = carry_out();
-    wanted = NOTHING;
-    xsCallFunction1(done, xsUndefined, xsBoolean(succeeded));
-  }
+void flash_serve(xsMachine *the) {
+  bool succeeded = carry_out();
+  flash_wanted = FLASH_NOTHING;
+  xsCallFunction1(done, xsUndefined, xsBoolean(succeeded));
 }
 
 static bool lies_in(uint32_t address, const char *start, uint32_t bytes) { return address - (uintptr_t)start < bytes; }
 
 // No slip in TypeScript can reach the firmware itself, the installer or the bootloader.
 static void prepare(xsMachine *the, uint32_t address, uint32_t bytes, xsSlot callback) {
-  bool is_ours = lies_in(address, flash_settings, 2 * PAGE_BYTES) ||
+  bool is_ours = lies_in(address, flash_settings, 2 * PAGE_BYTES) || lies_in(address, flash_bonds, 2 * PAGE_BYTES) ||
                  lies_in(address, flash_update_state, 2 * PAGE_BYTES) ||
                  lies_in(address, flash_staging, (uintptr_t)flash_staging_bytes);
   if (!is_ours || (address | bytes) % 4 || address % PAGE_BYTES + bytes > PAGE_BYTES) xsRangeError("bad flash range");
-  if (wanted != NOTHING) xsUnknownError("the flash is busy");
+  if (flash_wanted != FLASH_NOTHING) xsUnknownError("the flash is busy");
   target = (uint32_t *)address;
   word_count = bytes / 4;
   script_keep(the, &done, callback);
@@ -78,7 +72,7 @@ static void prepare(xsMachine *the, uint32_t address, uint32_t bytes, xsSlot cal
 
 void xs_flash_erase(xsMachine *the) {
   prepare(the, xsToInteger(xsArg(0)), PAGE_BYTES, xsArg(1));
-  wanted = ERASE;
+  flash_wanted = FLASH_ERASE;
 }
 
 void xs_flash_write(xsMachine *the) {
@@ -87,18 +81,24 @@ void xs_flash_write(xsMachine *the) {
   if (bytes.length > MAX_WRITE_BYTES) xsRangeError("flash write too long");
   prepare(the, address, bytes.length, xsArg(2));
   memcpy(words, bytes.data, bytes.length);
-  wanted = WRITE;
+  flash_wanted = FLASH_WRITE;
+}
+
+Bytes flash_range(xsMachine *the) {
+  uint32_t address = xsToInteger(xsArg(0)), length = xsToInteger(xsArg(1));
+  if (address > FLASH_BYTES || length > FLASH_BYTES - address) xsRangeError("bad flash range");
+  return (Bytes){(uint8_t *)address, length};
 }
 
 void xs_flash_read(xsMachine *the) {
-  uint32_t address = xsToInteger(xsArg(0)), length = xsToInteger(xsArg(1));
-  if (address > FLASH_BYTES || length > FLASH_BYTES - address) xsRangeError("bad flash range");
-  xsResult = xsArrayBuffer((void *)address, length);
+  Bytes range = flash_range(the);
+  xsResult = xsArrayBuffer(range.data, range.length);
 }
 
 void xs_flash_layout(xsMachine *the) {
   xsResult = xsNewObject();
   xsDefine(xsResult, xsID_settings, xsInteger((uintptr_t)flash_settings), xsDefault);
+  xsDefine(xsResult, xsID_bonds, xsInteger((uintptr_t)flash_bonds), xsDefault);
   xsDefine(xsResult, xsID_updateState, xsInteger((uintptr_t)flash_update_state), xsDefault);
   xsDefine(xsResult, xsID_staging, xsInteger((uintptr_t)flash_staging), xsDefault);
   xsDefine(xsResult, xsID_stagingBytes, xsInteger((uintptr_t)flash_staging_bytes), xsDefault);

@@ -3,7 +3,15 @@
 
 #include "script.h"
 
-// Carries out the operation that the firmware has asked for, if any, and those that its completion asks for.
-void flash_finish(xsMachine *the);
+typedef enum { FLASH_NOTHING, FLASH_ERASE, FLASH_WRITE } FlashOperation;
 
-bool flash_is_wanted(void);
+extern FlashOperation flash_wanted;
+
+// Inline, because the event loop asks after every event.
+static inline bool flash_is_wanted(void) { return flash_wanted != FLASH_NOTHING; }
+
+// Carries out the operation that the firmware has asked for, and reports its end. The firmware may then want another.
+void flash_serve(xsMachine *the);
+
+// The part of flash that a call's first two arguments name: an address and a length.
+Bytes flash_range(xsMachine *the);

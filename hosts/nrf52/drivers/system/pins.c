@@ -1,18 +1,20 @@
 #include "pins.h"
 
-#include "../uart/receiver.h"
 #include "chip.h"
 #include "events.h"
 
 static xsSlot manufacture_fell;
+static void (*report_wakeup)(void);
 
 static void sense(uint32_t pin, nrf_gpio_pin_pull_t pull, nrf_gpio_pin_sense_t level) {
   nrf_gpio_cfg(pin, NRF_GPIO_PIN_DIR_INPUT, NRF_GPIO_PIN_INPUT_CONNECT, pull, NRF_GPIO_PIN_S0S1, level);
   nrf_gpio_pin_latch_clear(pin);
 }
 
-void pins_start(void) {
+void pins_start(void (*wakeup_may_have_changed)(void)) {
+  report_wakeup = wakeup_may_have_changed;
   drive_pin(MODDEF_PIN_TX, true);
+  // The inputs are connected before they sense, or their latches could be set for no reason (erratum 210).
   sense(MODDEF_PIN_WAKEUP, NRF_GPIO_PIN_PULLDOWN, NRF_GPIO_PIN_NOSENSE);
   sense(MODDEF_PIN_MANUFACTURE, NRF_GPIO_PIN_PULLDOWN, NRF_GPIO_PIN_NOSENSE);
   // After system off, the event of the pin that ended it is still there.
@@ -34,7 +36,7 @@ void GPIOTE_IRQHandler(void) {
     sense(MODDEF_PIN_MANUFACTURE, NRF_GPIO_PIN_PULLDOWN, NRF_GPIO_PIN_NOSENSE);
     event_post(EVENT_MANUFACTURE);
   }
-  receiver_follow_wakeup();
+  report_wakeup();
 }
 
 void pins_serve(xsMachine *the) { xsCallFunction0(manufacture_fell, xsUndefined); }

@@ -4,7 +4,8 @@
 #include "script.h"
 
 // First of all, so that TX idles high and the pull-downs have settled when the firmware looks.
-void pins_start(void);
+// The callback runs in the pins' interrupt.
+void pins_start(void (*wakeup_may_have_changed)(void));
 
 void pins_serve(xsMachine *the);
 

@@ -2,7 +2,6 @@
 
 #include "../../installer/record.h"
 #include "../../installer/trial.h"
-#include "../uart/receiver.h"
 #include "chip.h"
 #include "clock.h"
 #include "nrf_soc.h"
@@ -14,10 +13,17 @@
 // Against the internal 600 mV: VDD at a gain of 1/6, or a fifth of VDDH at a gain of 1/2.
 #define VDD_FULL_SCALE_MV 3600
 #define VDDH_FULL_SCALE_MV 6000
+// Tells Adafruit's bootloader, which the XIAO has, to start the firmware without waiting for a second reset.
+#define BOOTLOADER_SKIP_WAIT 0x6D
 
 static bool woke_from_stop;
+static void (*prepare_stop)(void);
 
-void power_start(void) {
+void power_start(void (*before_stop)(void)) {
+  prepare_stop = before_stop;
+  // Outlives a restart and system off, but not the reset pin, so a double press still reaches the bootloader.
+  NRF_POWER->GPREGRET = BOOTLOADER_SKIP_WAIT;
+
   uint32_t reasons = NRF_POWER->RESETREAS;
   NRF_POWER->RESETREAS = reasons; // They add up until cleared.
   woke_from_stop = reasons & POWER_RESETREAS_OFF_Msk;
@@ -87,7 +93,7 @@ void xs_power_woke_from_stop(xsMachine *the) { xsResult = xsBoolean(woke_from_st
 void xs_power_restart(xsMachine *the) { NVIC_SystemReset(); }
 
 void xs_power_stop(xsMachine *the) {
-  receiver_shut_down();
+  prepare_stop();
   pins_prepare_stop(xsToBoolean(xsArg(0)));
   sd_power_system_off();
   // Only under a debugger, where system off is emulated. The watchdog ends it.

@@ -2,7 +2,8 @@
 #pragma once
 
 // Before the SoftDevice, which takes over the reset reason. Starts the watchdog.
-void power_start(void);
+// `before_stop` is called just before system off.
+void power_start(void (*before_stop)(void));
 
 // From now on the event loop feeds the watchdog, so a hang in C or TypeScript restarts the chip.
 void watchdog_keep_fed(void);

@@ -3,8 +3,8 @@
 #include "../system/chip.h"
 #include "../system/events.h"
 #include "../system/flash.h"
+#include "../system/text.h"
 #include "receiver.h"
-#include "uart.h"
 
 // As UART_BACKLOG_BYTES.
 #define MAX_OFFER_BYTES 16384u
@@ -14,7 +14,9 @@
 #define RTS_BYTES 4096u
 // More than the bursts of one page erase. A power of two.
 #define MAX_MARKS 128u
+#define MAX_TEXT_BYTES 80u
 
+static xsSlot *listener;
 static Mark marks[MAX_MARKS];
 static volatile uint32_t marks_added, marks_done;
 // The next byte for the firmware, and the end of those on offer.
@@ -46,13 +48,13 @@ static void watch_for_more(void) {
 }
 
 static void report_dropped(xsMachine *the, uint32_t count, const char *cause) {
-  xsCall2(uart_listener, xsID_dropped, xsInteger(count), xsString(cause));
+  xsCall2(*listener, xsID_dropped, xsInteger(count), xsString(cause));
 }
 
 // Returns false if a flash operation broke the offer off.
 static bool offer(xsMachine *the, uint32_t length, bool ends_burst) {
   offer_end = taken + length;
-  xsCall2(uart_listener, xsID_received, xsInteger(length), xsBoolean(ends_burst));
+  xsCall2(*listener, xsID_received, xsInteger(length), xsBoolean(ends_burst));
   bool is_over = !flash_is_wanted() || (taken == offer_end && !ends_burst);
   if (is_over && taken != offer_end) xsUnknownError("offered bytes were left");
   offer_end = taken;
@@ -86,8 +88,9 @@ static uint32_t overrun_of(uint32_t length, uint32_t waiting) {
   return length - kept;
 }
 
-void backlog_serve(xsMachine *the) {
+void backlog_serve(xsMachine *the, xsSlot *uart_listener) {
   static bool was_broken_off;
+  listener = uart_listener;
   lock_wires();
   uint32_t waiting = receiver_position() - taken;
   Mark *mark = marks_added != marks_done ? &marks[marks_done % MAX_MARKS] : NULL;
@@ -123,6 +126,15 @@ void xs_uart_set_chunk_size(xsMachine *the) {
 void xs_uart_peek(xsMachine *the) {
   offered(the, 1);
   xsResult = xsInteger(receiver_ring[taken % RECEIVER_RING_BYTES]);
+}
+
+void xs_uart_peek_text(xsMachine *the) {
+  uint32_t length = offered(the, xsToInteger(xsArg(0)));
+  if (length > MAX_TEXT_BYTES) xsRangeError("text too long");
+  char text[2 * MAX_TEXT_BYTES + 1], *end = text;
+  for (uint32_t at = 0; at < length; at++) end = text_put_byte(end, receiver_ring[(taken + at) % RECEIVER_RING_BYTES]);
+  *end = 0;
+  xsResult = xsString(text);
 }
 
 void xs_uart_read(xsMachine *the) {

@@ -16,4 +16,5 @@ typedef struct {
 // For the wires' interrupts, or under their lock. Positions never go back.
 void backlog_mark(Mark mark);
 
-void backlog_serve(xsMachine *the);
+// Makes at most one call to the firmware's UartListener.
+void backlog_serve(xsMachine *the, xsSlot *listener);

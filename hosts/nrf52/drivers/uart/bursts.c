@@ -60,7 +60,7 @@ void TIMER2_IRQHandler(void) {
 }
 
 void bursts_suspend(bool suspend) {
-  if (is_suspended && !suspend && is_open_at(receiver_position())) restart_gap();
+  if (!suspend && is_open_at(receiver_position())) restart_gap();
   is_suspended = suspend;
 }
 

@@ -4,33 +4,25 @@
 #include "../system/events.h"
 #include "../system/pins.h"
 #include "../system/script.h"
-#include "bursts.h"
 #include "nrf_delay.h"
 
 // A start by hardware cannot wrap until the CPU has seen it, so it gets room for a page erase at 1 Mbaud.
 #define UNATTENDED_BYTES 10000u
 #define TASK_LIMIT_US 20
-// Five bytes at the lowest rate.
+// Five bytes at the lowest rate: the longest that a stop could take.
 #define STOP_LIMIT_US 11000
 
-typedef enum {
-  UNUSED,
-  LISTENING,
-  // WAKEUP has risen. The UARTE takes up to five byte times to stop, and stands by meanwhile.
-  STOPPING,
-  // A byte came even so. It may be stuck in the FIFO, ahead of the next burst, so the stop has to finish first.
-  FLUSHING,
-  STANDING_BY,
-  OFF,
-} State;
+typedef enum { UNUSED, LISTENING, STANDING_BY, OFF } State;
 
 uint8_t receiver_ring[RECEIVER_RING_BYTES];
 
+static const ReceiverListener *listener;
 static volatile State state;
+static uint32_t rate;
 // The position at which BYTE_COUNTER was, or will next be, cleared.
 static uint32_t origin;
 static uint32_t chunk_end = 1, rts_limit = RECEIVER_RING_BYTES;
-static bool drives_rts, host_is_held;
+static bool drives_rts, rts_is_high, host_is_held;
 
 bool receiver_is_listening(void) { return state == LISTENING; }
 
@@ -49,16 +41,20 @@ static bool happens_within(volatile uint32_t *event, uint32_t limit_us) {
   return *event;
 }
 
+static void set_rts(bool high) {
+  if (high == rts_is_high) return;
+  rts_is_high = high;
+  nrf_gpio_pin_write(MODDEF_PIN_RTS, high);
+  listener->rts_changed(high);
+}
+
 // Sets the compare values before it looks, so that no byte slips through in between.
 static void review_position(void) {
   BYTE_COUNTER->CC[COUNT_FOR_CHUNK] = chunk_end - origin;
   BYTE_COUNTER->CC[COUNT_FOR_RTS] = rts_limit - origin;
   uint32_t position = receiver_position();
   if (!is_before(position, chunk_end)) event_post(EVENT_UART_RECEIVED);
-  if (!drives_rts) return;
-  bool rts_high = host_is_held || state != LISTENING || !is_before(position, rts_limit);
-  nrf_gpio_pin_write(MODDEF_PIN_RTS, rts_high);
-  bursts_suspend(rts_high);
+  if (drives_rts) set_rts(host_is_held || state != LISTENING || !is_before(position, rts_limit));
 }
 
 void receiver_watch(uint32_t new_chunk_end, uint32_t new_rts_limit) {
@@ -113,30 +109,47 @@ static void start_listening(void) {
     switch_on();
     BYTE_COUNTER->TASKS_CLEAR = 1;
     RX_UARTE->TASKS_STARTRX = 1;
-    // If a stop under way is in the way, its end brings us here again.
-    if (!happens_within(&RX_UARTE->EVENTS_RXSTARTED, TASK_LIMIT_US)) return;
+    happens_within(&RX_UARTE->EVENTS_RXSTARTED, TASK_LIMIT_US);
   }
-  RX_UARTE->INTENCLR = UARTE_INTENCLR_RXDRDY_Msk;
-  RX_UARTE->EVENTS_RXTO = 0;
   point_dma_at(0); // Latched by the next start, at the ring's end.
   RX_UARTE->SHORTS = UARTE_SHORTS_ENDRX_STARTRX_Msk;
   enter(LISTENING);
 }
 
+// A stop takes up to five byte times, and the data sheet does not say what a start does meanwhile. So none is ever
+// tried: the stop runs at the highest rate, which makes it short enough to wait for, about 50 us.
+static void begin_stop(void) {
+  RX_UARTE->SHORTS = 0;
+  RX_UARTE->BAUDRATE = UARTE_BAUDRATE_BAUDRATE_Baud1M;
+  RX_UARTE->TASKS_STOPRX = 1;
+  RX_UARTE->EVENTS_RXDRDY = 0;
+}
+
+static void finish_stop(void) {
+  happens_within(&RX_UARTE->EVENTS_RXTO, STOP_LIMIT_US);
+  RX_UARTE->EVENTS_RXTO = 0;
+  RX_UARTE->BAUDRATE = rate;
+  // What came during the stop is no data, and must not stay in the FIFO or count as damage to the next burst.
+  if (RX_UARTE->EVENTS_RXDRDY) {
+    RX_UARTE->EVENTS_ENDRX = 0;
+    RX_UARTE->TASKS_FLUSHRX = 1;
+    happens_within(&RX_UARTE->EVENTS_ENDRX, TASK_LIMIT_US);
+  }
+  if (take_event(&RX_UARTE->EVENTS_ERROR)) listener->errors_came();
+}
+
 // Ends the burst, and prepares the place where the next one will go.
 static void stop_listening(void) {
   uint32_t end = receiver_position();
+  begin_stop();
   uint32_t room = RECEIVER_RING_BYTES - end % RECEIVER_RING_BYTES;
   uint32_t unused = room < UNATTENDED_BYTES ? room : 0;
-  RX_UARTE->SHORTS = 0;
-  RX_UARTE->EVENTS_RXDRDY = 0;
-  RX_UARTE->INTENSET = UARTE_INTENSET_RXDRDY_Msk;
-  RX_UARTE->TASKS_STOPRX = 1;
   origin = end + unused;
   point_dma_at(origin % RECEIVER_RING_BYTES);
+  listener->burst_ended(end, unused);
+  enter(STANDING_BY);
+  finish_stop();
   arm();
-  bursts_end(end, unused);
-  enter(STOPPING);
 }
 
 void receiver_follow_wakeup(void) {
@@ -144,11 +157,12 @@ void receiver_follow_wakeup(void) {
   bool is_high = nrf_gpio_pin_read(MODDEF_PIN_WAKEUP);
   if (state == LISTENING) {
     bool was_high = nrf_gpio_pin_latch_get(MODDEF_PIN_WAKEUP);
-    if (was_high && !is_high) bursts_end(receiver_position(), 0);
-  } else if (state != FLUSHING && (!is_high || RX_UARTE->EVENTS_RXSTARTED)) {
+    if (was_high && !is_high) listener->burst_ended(receiver_position(), 0);
+  } else if (!is_high || RX_UARTE->EVENTS_RXSTARTED) {
     start_listening();
   }
   if (state == LISTENING && is_high) stop_listening();
+  // If WAKEUP has fallen during the stop, this raises the PORT event, which starts the receiver.
   pins_watch_wakeup(is_high);
 }
 
@@ -156,28 +170,9 @@ void receiver_catch_up(void) {
   if (state != LISTENING && RX_UARTE->EVENTS_RXSTARTED) receiver_follow_wakeup();
 }
 
-static void finish_stop(void) {
-  // A stop that was overtaken by a start should never finish. If it does, start anew.
-  if (state == LISTENING) stop_listening();
-  if (state == FLUSHING) {
-    RX_UARTE->EVENTS_ENDRX = 0;
-    RX_UARTE->TASKS_FLUSHRX = 1;
-    happens_within(&RX_UARTE->EVENTS_ENDRX, TASK_LIMIT_US);
-    arm();
-  }
-  RX_UARTE->INTENCLR = UARTE_INTENCLR_RXDRDY_Msk;
-  enter(STANDING_BY);
-  receiver_follow_wakeup();
-}
-
 void UARTE0_UART0_IRQHandler(void) {
-  if (state == STOPPING && RX_UARTE->EVENTS_RXDRDY && disarm()) {
-    RX_UARTE->INTENCLR = UARTE_INTENCLR_RXDRDY_Msk;
-    state = FLUSHING;
-  }
   receiver_catch_up();
-  if (take_event(&RX_UARTE->EVENTS_ERROR)) bursts_note_errors();
-  if (take_event(&RX_UARTE->EVENTS_RXTO)) finish_stop();
+  if (take_event(&RX_UARTE->EVENTS_ERROR)) listener->errors_came();
 }
 
 void receiver_stand_by(void) {
@@ -200,24 +195,23 @@ void receiver_end_standby(void) {
 }
 
 void receiver_shut_down(void) {
-  NVIC_DisableIRQ(UARTE0_UART0_IRQn);
   lock_wires();
-  bool is_running = !disarm() || state == STOPPING || state == FLUSHING;
+  bool is_running = !disarm();
   enter(UNUSED);
   unlock_wires();
-  RX_UARTE->SHORTS = 0;
-  RX_UARTE->TASKS_STOPRX = 1;
-  if (is_running) happens_within(&RX_UARTE->EVENTS_RXTO, STOP_LIMIT_US);
+  if (is_running) {
+    begin_stop();
+    finish_stop();
+  }
   switch_off();
 }
 
 static void set_up(void) {
   RX_UARTE->PSEL.RXD = MODDEF_PIN_RX;
-  RX_UARTE->INTENSET = UARTE_INTENSET_ERROR_Msk | UARTE_INTENSET_RXTO_Msk;
+  RX_UARTE->INTENSET = UARTE_INTENSET_ERROR_Msk;
   point_dma_at(0);
   start_counter(BYTE_COUNTER);
-  BYTE_COUNTER->INTENSET = TIMER_INTENSET_COMPARE0_Msk << COUNT_FOR_CHUNK | TIMER_INTENSET_COMPARE0_Msk
-                                                                                << COUNT_FOR_RTS;
+  BYTE_COUNTER->INTENSET = (1u << COUNT_FOR_CHUNK | 1u << COUNT_FOR_RTS) << TIMER_INTENSET_COMPARE0_Pos;
 
   ppi_connect(PPI_COUNT_BYTE, &RX_UARTE->EVENTS_RXDRDY, &BYTE_COUNTER->TASKS_COUNT, NULL);
   ppi_assign(PPI_WAKE_RECEIVER, &NRF_GPIOTE->EVENTS_PORT, &BYTE_COUNTER->TASKS_CLEAR, &RX_UARTE->TASKS_STARTRX);
@@ -230,19 +224,19 @@ static void set_up(void) {
   receiver_follow_wakeup();
 }
 
-void receiver_configure(uint32_t rate, bool flow) {
+void receiver_configure(uint32_t new_rate, bool flow, const ReceiverListener *new_listener) {
   lock_wires();
-  RX_UARTE->BAUDRATE = rate;
+  listener = new_listener;
+  RX_UARTE->BAUDRATE = rate = new_rate;
   if (state == UNUSED) set_up();
-  bool drove_rts = drives_rts;
   drives_rts = flow;
   review_position();
   if (flow) {
-    nrf_gpio_cfg_output(MODDEF_PIN_RTS);
+    drive_pin(MODDEF_PIN_RTS, rts_is_high);
   } else {
     // Also at the start: a pin keeps its level through system off and the wake from it.
     nrf_gpio_cfg_default(MODDEF_PIN_RTS);
-    if (drove_rts) bursts_suspend(false);
+    set_rts(false);
   }
   unlock_wires();
   receiver_stand_by();

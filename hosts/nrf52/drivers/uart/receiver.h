@@ -11,10 +11,19 @@ extern uint8_t receiver_ring[RECEIVER_RING_BYTES];
 
 static inline bool is_before(uint32_t position, uint32_t other) { return (int32_t)(position - other) < 0; }
 
+// Called in the wires' interrupts, or under their lock.
+typedef struct {
+  // WAKEUP has risen at this position. The next byte will lie `unused` places further on.
+  void (*burst_ended)(uint32_t position, uint32_t unused);
+  void (*rts_changed)(bool is_high);
+  // The UARTE has reported one error or more.
+  void (*errors_came)(void);
+} ReceiverListener;
+
 // For the event loop.
 
 // The first call starts the receiver. `rate` is the register's value.
-void receiver_configure(uint32_t rate, bool flow);
+void receiver_configure(uint32_t rate, bool flow, const ReceiverListener *listener);
 // While it stands by, the fall of WAKEUP starts it with no help from the CPU; once it is off, an interrupt has to.
 bool receiver_is_standing_by(void);
 void receiver_stand_by(void);

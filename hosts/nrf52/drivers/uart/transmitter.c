@@ -3,6 +3,7 @@
 #include "../system/chip.h"
 #include "../system/events.h"
 #include "../system/script.h"
+#include "../system/text.h"
 
 // As UART_QUEUE_BYTES. A power of two, so that positions may wrap.
 #define QUEUE_BYTES 16384u
@@ -16,6 +17,8 @@ static volatile uint32_t written, sent, fence;
 static volatile bool has_fence;
 static volatile enum { IDLE, BUSY, AT_FENCE } state;
 static uint32_t transfer_bytes;
+// How often TX has been seen to move during this transfer.
+static uint32_t moves_seen;
 static bool obeys_cts, bcts_active_level;
 
 void transmitter_configure(uint32_t rate, bool flow, bool bcts_active_high) {
@@ -85,7 +88,7 @@ static void proceed(uint32_t lead_us) {
 void UARTE1_IRQHandler(void) {
   if (take_event(&TX_UARTE->EVENTS_ENDTX) && transfer_bytes > 0) {
     sent += transfer_bytes;
-    transfer_bytes = 0;
+    transfer_bytes = moves_seen = 0;
     if (load_transfer()) {
       TX_UARTE->TASKS_STARTTX = 1;
     } else {
@@ -101,19 +104,50 @@ void UARTE1_IRQHandler(void) {
   }
 }
 
-void xs_uart_write(xsMachine *the) {
-  uint32_t length = xsToInteger(xsArg(1)), lead_us = xsToInteger(xsArg(2));
-  Bytes bytes = script_ring(the, &xsArg(0), 0, length);
-  if (length > QUEUE_BYTES - (written - sent)) xsRangeError("the UART's queue is full");
-  copy_between_rings((Bytes){queue, QUEUE_BYTES}, written % QUEUE_BYTES, bytes, 0, length);
+// CTS can stretch one transfer over any time, and the UARTE counts its bytes only at the end. But each TXDRDY event
+// that is found proves that one more has left, except for the first, which may stem from the transfer before.
+static uint32_t unsent(void) {
+  if (!obeys_cts) return written - sent;
+  lock_wires();
+  if (moves_seen < transfer_bytes && take_event(&TX_UARTE->EVENTS_TXDRDY)) moves_seen++;
+  uint32_t bytes = written - sent - (moves_seen > 0 ? moves_seen - 1 : 0);
+  unlock_wires();
+  return bytes;
+}
+
+// Sends the `length` bytes that have been put behind the queue's end, and gives the call its result.
+static void send(xsMachine *the, uint32_t length, uint32_t lead_us) {
   lock_wires();
   written += length;
   proceed(lead_us);
   unlock_wires();
-  xsResult = xsInteger(written - sent);
+  xsResult = xsInteger(unsent());
 }
 
-void xs_uart_unsent(xsMachine *the) { xsResult = xsInteger(written - sent); }
+void xs_uart_write(xsMachine *the) {
+  uint32_t length = xsToInteger(xsArg(1)), lead_us = xsToInteger(xsArg(2));
+  Bytes bytes = script_ring(the, &xsArg(0), 0, length);
+  if (length > QUEUE_BYTES - unsent()) xsRangeError("the UART's queue is full");
+  copy_between_rings((Bytes){queue, QUEUE_BYTES}, written % QUEUE_BYTES, bytes, 0, length);
+  send(the, length, lead_us);
+}
+
+void xs_uart_write_text(xsMachine *the) {
+  uint32_t lead_us = xsToInteger(xsArg(1)), start = written, room = QUEUE_BYTES - unsent(), length = 0;
+  const char *text = xsToString(xsArg(0));
+  for (; *text && length < room; length++) {
+    uint32_t byte = text_take_byte(&text);
+    if (byte > UINT8_MAX) xsRangeError("not a byte");
+    queue[(start + length) % QUEUE_BYTES] = byte;
+  }
+  if (*text) {
+    xsResult = xsInteger(0);
+  } else {
+    send(the, length, lead_us);
+  }
+}
+
+void xs_uart_unsent(xsMachine *the) { xsResult = xsInteger(unsent()); }
 
 void xs_uart_fence(xsMachine *the) {
   uint32_t behind = xsToInteger(xsArg(0));

@@ -2,8 +2,9 @@
 
 #include "../system/chip.h"
 #include "../system/clock.h"
+#include "../system/softdevice.h"
+#include "backlog.h"
 #include "bursts.h"
-#include "nrf_soc.h"
 #include "receiver.h"
 #include "transmitter.h"
 
@@ -17,7 +18,13 @@ static const struct {
     {921600, UARTE_BAUDRATE_BAUDRATE_Baud921600}, {1000000, UARTE_BAUDRATE_BAUDRATE_Baud1M},
 };
 
-xsSlot uart_listener;
+static const ReceiverListener to_bursts = {
+    .burst_ended = bursts_end,
+    .rts_changed = bursts_suspend,
+    .errors_came = bursts_note_errors,
+};
+
+static xsSlot listener;
 
 static void end_standby(xsMachine *the, Timer *timer) { receiver_end_standby(); }
 
@@ -30,27 +37,17 @@ static uint32_t setting_for(xsMachine *the, uint32_t baud) {
   xsRangeError("no such baud rate");
 }
 
-// The internal oscillator may be several percent off: good for the first bytes, while the crystal starts.
-static void use_crystal(bool wanted) {
-  static bool requested;
-  if (wanted == requested) return;
-  requested = wanted;
-  check(wanted ? sd_clock_hfclk_request() : sd_clock_hfclk_release());
-  // Only a flash operation waits for the SoftDevice's news, so earlier news of the crystal would pile up.
-  for (uint32_t event; sd_evt_get(&event) == NRF_SUCCESS;) continue;
-}
+void uart_serve_received(xsMachine *the) { backlog_serve(the, &listener); }
 
+// Without the crystal the internal oscillator times the bits, and on some chips it is too far off for a UART.
 void uart_serve_activity(xsMachine *the) {
-  bool listening = receiver_is_listening();
-  use_crystal(listening || transmitter_is_busy());
+  softdevice_want_crystal(MODDEF_KEEP_CRYSTAL_ON || receiver_is_listening() || transmitter_is_busy());
   if (MODDEF_STANDBY_MS > 0 && receiver_is_standing_by()) timer_set(&standby, TICKS_IN_MS(MODDEF_STANDBY_MS));
 }
 
-void uart_expect_halt(void) { receiver_stand_by(); }
+void uart_serve_fence(xsMachine *the) { xsCall0(listener, xsID_fenceReached); }
 
-void uart_serve_fence(xsMachine *the) { xsCall0(uart_listener, xsID_fenceReached); }
-
-void xs_uart_listen(xsMachine *the) { script_keep(the, &uart_listener, xsArg(0)); }
+void xs_uart_listen(xsMachine *the) { script_keep(the, &listener, xsArg(0)); }
 
 void xs_uart_configure(xsMachine *the) {
   xsSlot *config = &xsArg(0);
@@ -58,5 +55,5 @@ void xs_uart_configure(xsMachine *the) {
   bool flow = script_integer(the, config, xsID_flow);
   transmitter_configure(rate, flow, script_integer(the, config, xsID_bctsActiveLevel));
   bursts_configure(script_integer(the, config, xsID_burstGapUs));
-  receiver_configure(rate, flow);
+  receiver_configure(rate, flow, &to_bursts);
 }

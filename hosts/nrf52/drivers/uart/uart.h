@@ -3,12 +3,9 @@
 
 #include "../system/script.h"
 
-extern xsSlot uart_listener;
+void uart_serve_received(xsMachine *the);
 
 void uart_serve_fence(xsMachine *the);
 
 // The receiver or the transmitter has started or stopped.
 void uart_serve_activity(xsMachine *the);
-
-// The CPU is about to halt, and cannot answer WAKEUP meanwhile.
-void uart_expect_halt(void);
