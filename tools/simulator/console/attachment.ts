@@ -1,11 +1,14 @@
 import { readFileSync } from "node:fs";
+import { setImmediate as nextTurn } from "node:timers/promises";
 import { UserError } from "../../../hosts/desktop/base/errors.js";
-import { LineSplitter } from "../session/line-reader.js";
 import { runCommand } from "./commands.js";
+import { linesOf } from "./input.js";
 import { Narrator } from "./narrator.js";
 import type { Attachment } from "../session/attachment.js";
+import type { Session } from "../session/session.js";
 
-const MAX_LINE_BYTES = 4096;
+/** An endless input must leave time for the ports, and for Ctrl-C. */
+const LINES_PER_TURN = 50;
 
 /** State changes on standard output, and commands from standard input. The simulator outlives the input's end. */
 export const consoleAttachment: Attachment = {
@@ -15,30 +18,36 @@ export const consoleAttachment: Attachment = {
     const stopNarrating = new Narrator(session).start();
     if (inBackground()) return stopNarrating;
 
-    function obey(lines: Iterable<string | null>): void {
-      for (const line of lines) {
-        try {
-          if (line === null) throw new UserError(`a line may have at most ${MAX_LINE_BYTES} bytes`);
-          session.pacer.act(() => runCommand(session, line));
-        } catch (error) {
-          if (!(error instanceof UserError)) throw error;
-          session.log.print(`error: ${error.message}`);
-        }
-      }
-    }
-
-    const splitter = new LineSplitter(MAX_LINE_BYTES);
-    process.stdin
-      .on("data", (chunk: Buffer) => obey(splitter.push(chunk)))
-      .on("end", () => obey(splitter.end()))
-      .on("error", () => undefined);
-
+    void obey(session, untilError(process.stdin));
     return () => {
       stopNarrating();
       process.stdin.destroy();
     };
   },
 };
+
+export async function obey(session: Session, input: AsyncIterable<Buffer>): Promise<void> {
+  let count = 0;
+  for await (const line of linesOf(input)) {
+    try {
+      if (line instanceof UserError) throw line;
+      session.pacer.act(() => runCommand(session, line));
+    } catch (error) {
+      if (!(error instanceof UserError)) throw error;
+      session.log.print(`error: ${error.message}`);
+    }
+    if (++count % LINES_PER_TURN === 0) await nextTurn();
+  }
+}
+
+/** An input that cannot be read, such as a terminal that has gone, is one that has ended. */
+async function* untilError(input: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+  try {
+    yield* input;
+  } catch {
+    return;
+  }
+}
 
 /** A background job that reads its terminal is suspended, and the ports with it. Only Linux tells. */
 function inBackground(): boolean {

@@ -4,10 +4,10 @@ import * as check from "../../../hosts/desktop/api/checks.js";
 import { UserError } from "../../../hosts/desktop/base/errors.js";
 import type { InputPin } from "../../../hosts/desktop/base/events.js";
 import { FrameType } from "../../bluetooth/app-frames.js";
-import { Uuid } from "../session/app.js";
+import { Uuid } from "../../bluetooth/uuids.js";
 import { quote } from "../../../hosts/desktop/base/quote.js";
 import type { Session } from "../session/session.js";
-import { describeState } from "../session/wording.js";
+import { describeState, snapshotOf } from "../session/wording.js";
 
 interface ConsoleCommand {
   /** How the help shows its argument, if it takes one. */
@@ -89,9 +89,10 @@ function help({ log }: Session): void {
   for (const [name, command] of Object.entries(COMMANDS)) log.print(`  ${usage(name).padEnd(17)}${command.help}`);
 }
 
-function status({ world: { module, wires, phone }, log }: Session): void {
+function status({ world, log }: Session): void {
+  const { module, wires, phone } = world;
   const row = (label: string, text: string): void => log.print(`  ${label.padEnd(10)}${text}`);
-  const snapshot = module.snapshot();
+  const snapshot = snapshotOf(world);
   row("module", `${snapshot ? describeState(snapshot) : module.state}, supply ${module.supplyMv} mV`);
   const levels = Object.entries({ ...wires.inputs, ...wires.outputs }).filter(([, level]) => level !== undefined);
   row("pins", levels.map((entry) => entry.join(" ")).join(", "));

@@ -1,10 +1,11 @@
 import type { DiscardReason, Snapshot } from "../../../modules/snapshot.js";
 import type { Observation } from "../../../hosts/desktop/base/events.js";
-import { Uuid } from "../session/app.js";
+import { Uuid } from "../../bluetooth/uuids.js";
 import { explainDiscard, explainLoss } from "../session/discards.js";
 import { quote } from "../../../hosts/desktop/base/quote.js";
 import type { Session } from "../session/session.js";
-import { describeEvent, describeState } from "../session/wording.js";
+import { UpdateWatch } from "../session/update-watch.js";
+import { describeEvent, describeState, quoteText, snapshotOf } from "../session/wording.js";
 
 const LOOK_US = 100_000;
 const SOURCES = { toPhone: "from the host", toHost: "from the phone" } as const;
@@ -14,10 +15,13 @@ export class Narrator {
   #seen: Snapshot | undefined;
   #lookedAt = -Infinity;
   #lastFault = { message: "", t: 0 };
+  readonly #updates: UpdateWatch;
 
-  constructor(private readonly session: Session) {}
+  constructor(private readonly session: Session) {
+    this.#updates = new UpdateWatch(session);
+  }
 
-  /** Returns a function that ends it. */
+  /** Returns a function that stops it. */
   start(): () => void {
     const stops = [this.session.world.observers.add((event) => this.#hear(event)), this.session.pacer.add(this.#look)];
     return () => stops.forEach((stop) => stop());
@@ -30,7 +34,7 @@ export class Narrator {
     }
     if (event.e === "boot") this.#seen = undefined;
     if (this.#inCrashLoop(event)) return;
-    const text = this.#describe(event);
+    const text = this.#updates.hear(event) ?? this.#describe(event);
     if (text) log.note(text, event.t);
   }
 
@@ -45,14 +49,14 @@ export class Narrator {
 
   #describe(event: Observation): string | undefined {
     if (event.e !== "notify" || event.uuid !== Uuid.toPhone) return describeEvent(event);
-    return this.session.app.piped ? undefined : `the phone got ${quote(event.bytes)}`;
+    return this.session.app.piped ? undefined : `the phone got ${quoteText(event.bytes)}`;
   }
 
   readonly #look = (): number => {
-    const { clock, module } = this.session.world;
+    const { clock } = this.session.world;
     if (clock.now - this.#lookedAt >= LOOK_US) {
       this.#lookedAt = clock.now;
-      const now = module.snapshot();
+      const now = snapshotOf(this.session.world);
       if (now) this.#compare(this.#seen, now);
       this.#seen = now;
     }

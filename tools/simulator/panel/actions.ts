@@ -2,7 +2,7 @@
 import * as check from "../../../hosts/desktop/api/checks.js";
 import { UserError } from "../../../hosts/desktop/base/errors.js";
 import { FrameType } from "../../bluetooth/app-frames.js";
-import { Uuid } from "../session/app.js";
+import { Uuid } from "../../bluetooth/uuids.js";
 import type { Session } from "../session/session.js";
 import type { DiscardList } from "./discards.js";
 import type { Action } from "./protocol.js";

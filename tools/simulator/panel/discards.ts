@@ -10,8 +10,6 @@ export class DiscardList {
   causes: readonly Discard[] = [];
 
   add(t: number, count: number, whose: string, { why, remedy }: Explanation): void {
-    // Such as output for a serial port that nobody has opened, which the panel's terminal shows all the same.
-    if (!remedy) return;
     const earlier = this.causes.find((cause) => cause.whose === whose && cause.why === why);
     const latest = { whose, why, remedy, count: count + (earlier?.count ?? 0), t };
     this.causes = [latest, ...this.causes.filter((cause) => cause !== earlier)].slice(0, MAX_CAUSES);

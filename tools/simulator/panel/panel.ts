@@ -27,7 +27,7 @@ export async function openPanel(session: Session, ports: readonly number[]): Pro
   });
   const url = await server.listen(ports);
 
-  const probe = new Probe(world, journal);
+  const probe = new Probe(session, journal);
   const stopProbing = world.observers.add((event) => probe.observe(event));
   session.hasViewer = () => feed.watched;
   log.onDiscard = (...discard) => discards.add(world.clock.now, ...discard);

@@ -3,11 +3,13 @@ import type { World } from "../../../hosts/desktop/world.js";
 import { wireUs } from "../../../hosts/desktop/chip/byte-timing.js";
 import type { Observation } from "../../../hosts/desktop/base/events.js";
 import { FrameType } from "../../bluetooth/app-frames.js";
-import { Uuid } from "../session/app.js";
+import { Uuid } from "../../bluetooth/uuids.js";
 import { quote } from "../../../hosts/desktop/base/quote.js";
+import type { Session } from "../session/session.js";
+import { UpdateWatch } from "../session/update-watch.js";
 import { describeAppReply, describeEvent } from "../session/wording.js";
 import type { Journal } from "./journal.js";
-import { readPacket } from "./packets.js";
+import { readPacket } from "../session/packets.js";
 import type { Level, Side, TracedPin } from "./protocol.js";
 
 /** Preamble, access address, header and CRC. */
@@ -17,14 +19,20 @@ const PHONE_EVENTS: readonly Observation["e"][] = ["connected", "link", "disconn
 /** Writes what happens on the wires and on the air into the journal, whoever causes it. */
 export class Probe {
   readonly #levels: Record<TracedPin, Level | null> = { BCTS: null, RTS: null, WAKEUP: 0 };
+  readonly #world: World;
+  readonly #updates: UpdateWatch;
 
   constructor(
-    private readonly world: World,
+    session: Session,
     private readonly journal: Journal,
-  ) {}
+  ) {
+    this.#world = session.world;
+    this.#updates = new UpdateWatch(session);
+  }
 
   observe(event: Observation): void {
     const t = Math.round(event.t * 10) / 10;
+    this.#note(t, "phone", this.#updates.hear(event), true);
     switch (event.e) {
       case "rx":
       case "uart":
@@ -46,14 +54,14 @@ export class Probe {
         return;
     }
     if (event.e === "boot" || event.e === "off" || event.e === "powered") {
-      for (const pin of ["BCTS", "RTS"] as const) this.#edge(t, pin, this.world.wires.outputs[pin] ?? null);
+      for (const pin of ["BCTS", "RTS"] as const) this.#edge(t, pin, this.#world.wires.outputs[pin] ?? null);
     }
     const bad = event.e === "fault" || event.e === "warning";
     this.#note(t, PHONE_EVENTS.includes(event.e) ? "phone" : "host", describeEvent(event), bad);
   }
 
   #packet({ t, from, channel, bytes, event }: Extract<Observation, { e: "pdu" }>): void {
-    const { link } = this.world.air;
+    const { link } = this.#world.air;
     const { label, carried } = readPacket(channel, bytes, link?.peripheral.table);
     const us = ((bytes.length + L2CAP_HEADER_BYTES + PACKET_OVERHEAD_BYTES) * 8) / (link?.events.phy ?? 1);
     const isData = carried?.uuid === (from === "module" ? Uuid.toPhone : Uuid.toHost);

@@ -1,6 +1,6 @@
 import type { Advertisement } from "../../../hosts/desktop/base/advertisement.js";
 import type { Session } from "../session/session.js";
-import { STATES } from "../session/wording.js";
+import { snapshotOf, STATES } from "../session/wording.js";
 import { base64 } from "./probe.js";
 import type { Found, PhoneStatus, Status } from "./protocol.js";
 
@@ -8,7 +8,7 @@ const AD_COMPLETE_NAME = 0x09;
 
 export function statusOf(session: Session): Omit<Status, "update" | "discards"> {
   const { module, wires } = session.world;
-  const firmware = module.snapshot();
+  const firmware = snapshotOf(session.world);
   return {
     state: module.state === "running" ? STATES[firmware?.state ?? 0] : module.state,
     switchedOn: module.switchedOn,

@@ -1,15 +1,12 @@
-import { BOOTLOADER as BOOTLOADER_ID, OTA_SWITCH as OTA_SWITCH_ID, SERVICES } from "../../../modules/ble/gatt.js";
 import { messageOf, UserError } from "../../../hosts/desktop/base/errors.js";
 import type { Observation } from "../../../hosts/desktop/base/events.js";
-import { Uuid } from "../session/app.js";
+import { Uuid } from "../../bluetooth/uuids.js";
 import type { Session } from "../session/session.js";
 import { sendImage, type BootloaderLink } from "../../client/update/bootloader.js";
 import { parseCyacd, type Cyacd } from "../../images/cyacd.js";
 import { checkLinkIsFree } from "./actions.js";
 import type { UpdateStatus } from "./protocol.js";
 
-const OTA_SWITCH = uuidOf(OTA_SWITCH_ID);
-const BOOTLOADER = uuidOf(BOOTLOADER_ID);
 const ANSWER_US = 30_000_000;
 const INSTALL_US = 120_000_000;
 
@@ -42,11 +39,11 @@ export class Update {
     this.#report("entering OTA mode", 0);
     if (!inOtaMode) {
       // The app reconnects by itself, and subscribes to data last.
-      this.#act(() => phone.write(OTA_SWITCH, Buffer.from("bootloader"), false));
+      this.#act(() => phone.write(Uuid.otaSwitch, Buffer.from("bootloader"), false));
       const back = (): boolean => this.#saw("disconnected") && this.#saw("written", Uuid.toPhone);
       await this.#until(back, "the module did not come back in OTA mode");
     }
-    await this.#request("written", () => phone.subscribe(BOOTLOADER, true));
+    await this.#request("written", () => phone.subscribe(Uuid.bootloader, true));
     await sendImage(this.#link, file, (sent, rows) => this.#report(`sending row ${sent} of ${rows}`, sent / rows));
 
     this.#report("installing", 1);
@@ -61,16 +58,20 @@ export class Update {
 
   readonly #link: BootloaderLink = {
     exchange: async (packet) => {
-      await this.#request("notify", () => this.session.world.phone.write(BOOTLOADER, packet, true));
+      await this.#request("notify", () => this.session.world.phone.write(Uuid.bootloader, packet, true));
       return this.#seen.find((event) => event.e === "notify")?.bytes ?? new Uint8Array();
     },
     // The restart may come before the response, and is waited for in its place.
-    send: async (packet) => this.#act(() => this.session.world.phone.write(BOOTLOADER, packet, true)),
+    send: async (packet) => this.#act(() => this.session.world.phone.write(Uuid.bootloader, packet, true)),
+    stream: async (bytes, withResponse) => {
+      const write = (): void => this.session.world.phone.write(Uuid.toHost, bytes, withResponse);
+      return withResponse ? this.#request("written", write, Uuid.toHost) : this.#act(write);
+    },
   };
 
-  async #request(answer: "written" | "notify", ask: () => void): Promise<void> {
+  async #request(answer: "written" | "notify", ask: () => void, uuid: string = Uuid.bootloader): Promise<void> {
     this.#act(ask);
-    await this.#until(() => this.#saw(answer, BOOTLOADER) || this.#saw("disconnected"), "the module did not answer");
+    await this.#until(() => this.#saw(answer, uuid) || this.#saw("disconnected"), "the module did not answer");
     if (this.#saw("disconnected")) throw new UserError("the link was lost: choose the file again to start over");
   }
 
@@ -104,11 +105,7 @@ export class Update {
   }
 }
 
-function uuidOf(id: number): string {
-  return SERVICES.flatMap((service) => service.characteristics).filter((found) => found.id === id)[0].uuid;
-}
-
 function matters(event: Observation): boolean {
-  if (event.e === "notify") return event.uuid === BOOTLOADER;
+  if (event.e === "notify") return event.uuid === Uuid.bootloader;
   return ["written", "disconnected", "boot", "warning"].includes(event.e);
 }

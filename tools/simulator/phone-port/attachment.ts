@@ -1,5 +1,5 @@
 import { Option } from "commander";
-import { Uuid } from "../session/app.js";
+import { Uuid } from "../../bluetooth/uuids.js";
 import { openPort } from "../ports/open.js";
 import { Outbox } from "../ports/outbox.js";
 import type { Attachment } from "../session/attachment.js";

@@ -52,6 +52,8 @@ export class Outbox {
     const { port, log, whose } = this;
     if (port.hasClient) {
       log.discard(count, whose, { why: `nobody reads ${port.name}`, remedy: "Read the port, or close it." });
-    } else if (!this.seenElsewhere()) log.discard(count, whose, { why: `nobody has opened ${port.name}` });
+    } else if (!this.seenElsewhere()) {
+      log.discard(count, whose, { why: `nobody has opened ${port.name}`, remedy: "Open the port to receive them." });
+    }
   }
 }

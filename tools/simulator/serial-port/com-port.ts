@@ -1,7 +1,7 @@
 // The server's side of RFC 2217, the Telnet COM Port Control Option.
 import type { LineSettings } from "../ports/port.js";
 import type { HostAction } from "./host.js";
-import { encodeOption, encodeRequest, TelnetDecoder, Verb } from "./telnet.js";
+import { encodeOption, encodeRequest, TelnetDecoder, Verb } from "../../client/serial/telnet.js";
 
 const Option = { binary: 0, suppressGoAhead: 3, comPort: 44 };
 const Command = {

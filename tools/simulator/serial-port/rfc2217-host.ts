@@ -2,7 +2,7 @@ import type { LineSettings } from "../ports/port.js";
 import type { TcpPort } from "../ports/tcp.js";
 import { ComPort } from "./com-port.js";
 import { FACTORY_SETTINGS, type Host, type HostAction } from "./host.js";
-import { encodeData } from "./telnet.js";
+import { encodeData } from "../../client/serial/telnet.js";
 
 /** Requests share a stream with data, and a client waits only seconds for an answer. So we read far ahead. */
 const READ_AHEAD_BYTES = 1024 * 1024;

@@ -4,8 +4,7 @@ import { UserError } from "../../../hosts/desktop/base/errors.js";
 import type { World } from "../../../hosts/desktop/world.js";
 import type { Observation } from "../../../hosts/desktop/base/events.js";
 import { FrameType } from "../../bluetooth/app-frames.js";
-
-export const Uuid = { toPhone: "2b10", toHost: "2b11", app: "2b13", battery: "2a19" } as const;
+import { Uuid } from "../../bluetooth/uuids.js";
 
 /** A recent phone. The module takes the larger packets only with AT:FAST-1. */
 const OFFER: Offer = { ...DEFAULT_OFFER, mtu: 247, dataLength: 251, phy: 2, packetsPerEvent: 14 };

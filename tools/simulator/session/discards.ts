@@ -4,8 +4,8 @@ import type { LossReason } from "../../../hosts/desktop/base/events.js";
 /** Why bytes were discarded, in the user's terms. The console and the panel both show it. */
 export interface Explanation {
   readonly why: string;
-  /** What to do about it. There is none where nothing is wrong. */
-  readonly remedy?: string;
+  /** What to do about it. */
+  readonly remedy: string;
 }
 
 /** Why the firmware discarded bytes. Framing errors are explained as a loss. */
@@ -18,8 +18,18 @@ export function explainDiscard(reason: DiscardReason, direction: "toPhone" | "to
       };
     case "notSubscribed":
       return {
-        why: "the phone has not subscribed to 2b10",
-        remedy: "Turn on notifications of 2b10, again after each connection.",
+        why: "the phone has not subscribed to data",
+        remedy: "Turn on notifications of 2b10, or of the second service, again after each connection.",
+      };
+    case "notSecured":
+      return {
+        why: "the link is not as secure as AT:SEC demands",
+        remedy: "Pair the phone, or encrypt with its bond, before any data. AT:LINK? tells the link's level.",
+      };
+    case "wrongCharacteristic":
+      return {
+        why: "they were written to 2b10, which only carries data to the phone",
+        remedy: "Write to 2b11.",
       };
     case "notVerified":
       return {
@@ -34,7 +44,7 @@ export function explainDiscard(reason: DiscardReason, direction: "toPhone" | "to
           }
         : {
             why: "overflow, as the phone writes faster than the UART carries",
-            remedy: "Write with response and retry on error 0x11, or raise AT:BPS.",
+            remedy: "Hold the phone back with AT:HOLD-1, write with response, or raise AT:BPS. CTS must not stay high.",
           };
     case "linkEnded":
       return {

@@ -10,7 +10,7 @@ const TIME_COLUMNS = 9;
 export class Log {
   /** Hears of each discard as it is counted. */
   onDiscard: ((count: number, whose: string, explanation: Explanation) => void) | undefined;
-  readonly #tallies = new Map<string, { count: number; remedy?: string }>();
+  readonly #tallies = new Map<string, { count: number; remedy: string }>();
   readonly #remediesGiven = new Set<string>();
   #timer: NodeJS.Timeout | undefined;
 
@@ -48,7 +48,7 @@ export class Log {
     this.#timer = this.#tallies.size ? setTimeout(() => this.#report(), TALLY_MS) : undefined;
     for (const [cause, { count, remedy }] of this.#tallies) {
       this.note(`${count} ${count === 1 ? "byte" : "bytes"} ${cause}`);
-      if (!remedy || this.#remediesGiven.has(remedy)) continue;
+      if (this.#remediesGiven.has(remedy)) continue;
       this.#remediesGiven.add(remedy);
       this.print(`${" ".repeat(TIME_COLUMNS)}  ${remedy}`);
     }

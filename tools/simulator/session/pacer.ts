@@ -42,6 +42,13 @@ export class Pacer {
     }
   }
 
+  /** Returns in how many ms they want to run again. */
+  runTasks(): number {
+    let sleepMs = LONGEST_SLEEP_MS;
+    for (const task of this.#tasks) sleepMs = Math.min(sleepMs, task() ?? Infinity);
+    return sleepMs;
+  }
+
   #catchUp(): void {
     if (this.#origin === undefined) return;
     const now = realUs();
@@ -58,9 +65,7 @@ export class Pacer {
 
   #plan(): void {
     if (this.#origin === undefined) return;
-    let sleepMs = LONGEST_SLEEP_MS;
-    for (const task of this.#tasks) sleepMs = Math.min(sleepMs, task() ?? Infinity);
-    sleepMs = Math.min(sleepMs, (this.world.next + this.#origin - realUs()) / 1000);
+    const sleepMs = Math.min(this.runTasks(), (this.world.next + this.#origin - realUs()) / 1000);
     clearTimeout(this.#timer);
     this.#timer = setTimeout(() => this.act(), Math.max(1, Math.ceil(sleepMs)));
   }

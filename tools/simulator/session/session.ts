@@ -10,6 +10,7 @@ export class Session {
   readonly pacer: Pacer;
   readonly app: App;
   readonly log: Log;
+  readonly hasPublicKey: boolean;
   /** Settles once `quit` is called. */
   readonly over: Promise<void>;
   quit: () => void = () => undefined;
@@ -18,6 +19,7 @@ export class Session {
 
   constructor(options: WorldOptions, output: Writable) {
     this.world = new World(options);
+    this.hasPublicKey = options.publicKey !== undefined;
     this.pacer = new Pacer(this.world);
     this.app = new App(this.world);
     this.log = new Log(output, () => this.world.clock.now);

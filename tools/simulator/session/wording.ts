@@ -1,9 +1,12 @@
 // States and events in words, for the console and the panel.
+import { ADVERTISING, CONNECTED } from "../../../modules/at/controls.js";
+import type { World } from "../../../hosts/desktop/world.js";
 import type { Snapshot } from "../../../modules/snapshot.js";
 import type { Observation } from "../../../hosts/desktop/base/events.js";
 import { FrameType } from "../../bluetooth/app-frames.js";
-import { Uuid } from "./app.js";
+import { Uuid } from "../../bluetooth/uuids.js";
 import { quote } from "../../../hosts/desktop/base/quote.js";
+import { showUtf8 } from "./utf8.js";
 
 export const STATES = ["starting", "advertising", "connected", "not advertising", "stopped"];
 const VERDICTS = ["the verify code is right", "the verify code is wrong", "the module has no verify code"];
@@ -15,8 +18,19 @@ const BOOT_CAUSES = {
   watchdog: "the watchdog",
 };
 
+/** The firmware's snapshot, but connected from the moment that the radio is: the firmware may be busy with flash. */
+export function snapshotOf({ module, air }: World): Snapshot | undefined {
+  const snapshot = module.snapshot();
+  return snapshot?.state === ADVERTISING && air.link && !air.scan() ? { ...snapshot, state: CONNECTED } : snapshot;
+}
+
+/** Like `quote`, but with UTF-8 shown as text. */
+export function quoteText(bytes: Uint8Array): string {
+  return `"${showUtf8(Buffer.from(bytes).toString("latin1"), (rest) => quote(rest).slice(1, -1))}"`;
+}
+
 export function describeState({ state, otaMode, settings }: Snapshot): string {
-  const name = state === 1 ? ` as ${quote(settings.REN)}` : "";
+  const name = state === ADVERTISING ? ` as ${quote(settings.REN)}` : "";
   return `${STATES[state]}${name}${otaMode ? ", in OTA mode" : ""}`;
 }
 

@@ -56,7 +56,7 @@ describe("the panel, in Chromium", function () {
     await input.fill("at:v");
     await page.keyboard.press("Tab");
     await shows("uart-hint", "AT:VER? Firmware version");
-    await page.keyboard.type("?\n");
+    await page.keyboard.type("\n");
     await shows("uart-log", "AT:VER-100-CU-V");
     await page.keyboard.press("ArrowUp");
     assert.equal(await input.inputValue(), "AT:VER?");
@@ -84,6 +84,8 @@ describe("the panel, in Chromium", function () {
     await connect();
     await write("ping\\x00\\r\\n");
     await shows("uart-log", "ping\\x00\\r\\n");
+    await write(`${"-".repeat(17)}21°C`);
+    await shows("uart-log", "-21°C");
     await page.getByLabel("Write as").selectOption("App command");
     await write("MAC?");
     await shows("phone-log", 'app reply: "MAC-02B1100C0001"');
@@ -201,6 +203,7 @@ describe("the panel, in Chromium", function () {
     await connect();
     await offer(updateFile({ key: keyPair().key, bundle: "// forged" }));
     await shows("update", /Update failed: .*not signed with the module's key/);
+    await shows("phone-log", "update refused: the image is not signed with the key of --public-key");
     await shows("uart-log", /(AT:CNN-0.*){2}/);
     await shows("state", /^Connected$/);
 

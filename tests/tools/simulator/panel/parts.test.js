@@ -6,6 +6,7 @@ import { Feed } from "../../../../tools/simulator/panel/feed.js";
 import { commandHints } from "../../../../tools/simulator/panel/hints.js";
 import { BATCH_CHARS, Journal, JOURNAL_CHARS } from "../../../../tools/simulator/panel/journal.js";
 import { fromHex, fromText, toHex, toText } from "../../../../tools/simulator/panel/page/bytes.js";
+import { completed } from "../../../../tools/simulator/panel/page/terminal/completion.js";
 import { MAX_ROWS, Rows } from "../../../../tools/simulator/panel/page/terminal/rows.js";
 import { Trace } from "../../../../tools/simulator/panel/page/timing/trace.js";
 import { COMMANDS } from "../../../../modules/at/commands.js";
@@ -75,7 +76,6 @@ describe("the panel's parts", () => {
     const list = new DiscardList();
     for (let t = 0; t < 100; t++) list.add(t, 2, "from the host", { why: `cause ${t}`, remedy: "." });
     list.add(100, 3, "from the host", { why: "cause 95", remedy: "." });
-    list.add(101, 3, "for the host", { why: "nothing is wrong" });
     assert.equal(list.causes.length, 12);
     assert.deepEqual(list.causes[0], { whose: "from the host", why: "cause 95", remedy: ".", count: 5, t: 100 });
   });
@@ -83,7 +83,7 @@ describe("the panel's parts", () => {
   it("show any bytes as text and as hex that can be typed back", () => {
     fc.assert(
       fc.property(anyBytes, (bytes) => {
-        assert.match(toText(bytes), /^[ -~]*$/);
+        assert.doesNotMatch(toText(bytes), /\p{C}/u);
         assert.deepEqual([fromText(toText(bytes)), fromHex(toHex(bytes))], [bytes, bytes]);
       }),
       SEEDED,
@@ -91,6 +91,45 @@ describe("the panel's parts", () => {
     assert.equal(fromText("é"), "\xc3\xa9");
     assert.equal(fromHex(" 0x01, 0xAB ff00 "), "\x01\xab\xff\x00");
     for (const text of ["1", "1 2", "0x", "zz"]) assert.equal(fromHex(text), undefined);
+  });
+
+  it("show UTF-8 as text, but not what is invalid, invisible or turns text around", () => {
+    for (const text of ["21°C", "温度 😀"]) assert.equal(toText(fromText(text)), text);
+    for (const text of ["\u202e", "\ufeff", "\u00a0", "\u0085", "\ufffd", "\\xB0", "\\xC0\\x80", "\\xED\\xA0\\x80"]) {
+      assert.match(toText(fromText(text)), /^(\\x..)+$/);
+    }
+  });
+
+  it("keep a character in one row across packets, pauses, notes and a row's end", () => {
+    const rows = new Rows();
+    for (const [index, byte] of [...fromText("°😀")].entries()) {
+      rows.addBytes(index * 1e6, "received", byte, 0);
+      rows.addNote(index * 1e6, "a note");
+    }
+    rows.addBytes(9e6, "received", fromText(`${"x".repeat(255)}°C`), 0);
+    const shown = rows.latest.filter(({ kind }) => kind === "received").map(({ content }) => toText(content));
+    assert.deepEqual(shown, ["°", "😀", `${"x".repeat(255)}°`, "C"]);
+  });
+
+  it("complete each command to a form that it has", () => {
+    const hints = commandHints();
+    const lines = {
+      a: "AT:",
+      "AT:VE": "AT:VER?",
+      "at:ver": "AT:VER?",
+      "AT:RE": "AT:RE",
+      "AT:BP": "AT:BPS-",
+      "AT:SA": "AT:SAVE",
+      "AT:ADVS": "AT:ADVST",
+      "AT:REN?": "AT:REN?",
+      "at:REN-Lamp": "AT:REN-Lamp",
+      hello: "hello",
+    };
+    for (const [line, expected] of Object.entries(lines)) assert.equal(completed(line, hints), expected);
+    for (const { name } of hints.filter(({ name }) => name !== "ADV")) {
+      const form = { "": "run", "?": "query", "-": COMMANDS[name].parse ? "parse" : "runWith" };
+      assert.ok(COMMANDS[name][form[completed(`AT:${name}`, hints).slice(3 + name.length)]], name);
+    }
   });
 
   it("cut each direction into rows without losing a byte", () => {
@@ -101,7 +140,7 @@ describe("the panel's parts", () => {
         for (const [direction, bytes] of traffic) rows.addBytes(0, direction, bytes, 0);
         for (const direction of ["sent", "received"]) {
           const shown = rows.latest.filter(({ kind }) => kind === direction).map(({ content }) => content);
-          for (const content of shown) assert.match(content, /^[^\n]{0,255}[^]$/);
+          for (const content of shown) assert.match(content, /^[^\n]{0,258}[^]$/);
           assert.equal(shown.join(""), traffic.map(([side, bytes]) => (side === direction ? bytes : "")).join(""));
         }
       }),

@@ -192,14 +192,25 @@ describe("the UART's pseudo-terminal, like a USB adapter,", () => {
     assert.deepEqual([received, discards], [sent, []]);
   });
 
+  it("counts output for a port that nobody has opened as discarded, unless the panel shows it", async () => {
+    const { py, run, configure, session, discards } = await opened();
+    await py("s.close()");
+    run(1000);
+    for (const shown of [true, false]) {
+      session.hasViewer = () => shown;
+      configure("AT:VER?");
+      assert.equal(/nobody has opened/.test(discards), !shown);
+    }
+  });
+
   it("warns when RTS holds a client that has not asked for RTS/CTS", async () => {
     const { py, ask, world, printed } = await opened("115200, rtscts=True");
     await ask("AT:FLOW-1");
     world.module.pin("WAKEUP", 1);
     await ask("AT:VER?");
-    assert.equal(printed(), "");
+    assert.doesNotMatch(printed(), /warning/);
     await py("setattr(s, 'rtscts', False)");
     await ask("AT:VER?");
-    assert.match(printed(), /^[^\n]*warning: RTS holds the host back[^\n]*\n$/);
+    assert.equal(printed().match(/warning: RTS holds the host back/g).length, 1);
   });
 });

@@ -1,11 +1,10 @@
 import { spawn, spawnSync } from "node:child_process";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
-import { PassThrough } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
 import { openHost } from "../../../../tools/simulator/serial-port/attachment.js";
 import { Cable } from "../../../../tools/simulator/serial-port/cable.js";
-import { Session } from "../../../../tools/simulator/session/session.js";
+import { steppedSession } from "../session-support.js";
 
 export const PYTHON = ["/usr/bin/python3", "python3"].find(
   (python) => spawnSync(python, ["-c", "import serial, termios"]).status === 0,
@@ -25,34 +24,19 @@ export function startPython(later) {
   };
 }
 
-/** A real port on a module whose time passes only in `run`, so that the machine's speed decides nothing. */
+/** A real port on a `steppedSession`. */
 export async function wiredModule(later, where) {
-  const output = new PassThrough();
-  const session = new Session({}, output);
-  const { world, app, log } = session;
-  const rig = { session, world, discards: [], notifications: [], pumps: true };
+  const rig = { ...steppedSession(later), notifications: [], pumps: true };
+  const { session, world, app, run } = rig;
   const host = await openHost(where, () => rig.pumps && cable.pump());
   const cable = new Cable(session, host);
-  later(() => (cable.close(), host.close(), session.close()));
-  log.onDiscard = (count, whose, { why }) => rig.discards.push(`${whose}: ${why}`);
+  session.pacer.add(() => cable.pump());
+  later(() => (cable.close(), host.close()));
   world.observers.add((event) => event.e === "notify" && rig.notifications.push(Buffer.from(event.bytes).toString()));
 
-  function run(ms) {
-    for (let step = 0; step < ms; step++) {
-      cable.pump();
-      app.step();
-      world.runTo(world.clock.now + 1000);
-    }
-    cable.pump();
-  }
-
-  world.module.power(true);
-  run(100);
   return Object.assign(rig, {
     host,
-    run,
     py: startPython(later),
-    printed: () => String(output.read() ?? ""),
     connectPhone: () => (app.connect(), run(1500)),
     /** Waits, with time standing still, for something that crosses a socket. */
     async until(condition) {

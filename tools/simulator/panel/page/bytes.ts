@@ -1,4 +1,5 @@
 // In the page, bytes are strings with one character for each byte, as `atob` gives them.
+import { showUtf8 } from "../../session/utf8.js";
 
 const HEX = Array.from({ length: 256 }, (_, byte) => byte.toString(16).toUpperCase().padStart(2, "0"));
 const ESCAPES: Readonly<Record<string, string>> = { "\r": "\\r", "\n": "\\n", "\\": "\\\\" };
@@ -8,9 +9,11 @@ export function toHex(bytes: string, separator = " "): string {
   return Array.from(bytes, (char) => HEX[char.charCodeAt(0)]).join(separator);
 }
 
-/** Printable ASCII, with escapes for the rest. `fromText` undoes it. */
+/** Visible characters in UTF-8, with escapes for the rest. `fromText` undoes it. */
 export function toText(bytes: string): string {
-  return bytes.replace(/[^ -~]|\\/g, (char) => ESCAPES[char] ?? `\\x${HEX[char.charCodeAt(0)]}`);
+  return showUtf8(bytes, (rest) =>
+    rest.replace(/[^ -~]|\\/g, (char) => ESCAPES[char] ?? `\\x${HEX[char.charCodeAt(0)]}`),
+  );
 }
 
 /** UTF-8, with `\r`, `\n`, `\\` and `\xNN` for single bytes. */

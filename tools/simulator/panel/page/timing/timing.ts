@@ -12,7 +12,7 @@ const WHEEL_STEP = 50;
 
 /** The timing diagram and its controls. Like a triggered scope, it stays on the latest activity. */
 export class Timing {
-  #live = new Trace();
+  #recording = new Trace();
   /** While it is paused. */
   #frozen: Trace | undefined;
   #span = FIRST_SPAN_US;
@@ -38,30 +38,30 @@ export class Timing {
   }
 
   start(): void {
-    this.#live = new Trace();
+    this.#recording = new Trace();
     this.#redraw();
   }
 
   show({ pins }: Status): void {
-    this.#live.levels = pins;
+    this.#recording.levels = pins;
   }
 
   add(entry: Entry): void {
-    this.#live.add(entry);
+    this.#recording.add(entry);
     if (!this.#frozen) this.#redraw();
   }
 
   advance(now: number): void {
     this.#now = now;
-    if (!this.#frozen && this.#end !== this.#liveEnd) this.#redraw();
+    if (!this.#frozen && this.#end !== this.#recordingEnd) this.#redraw();
   }
 
-  get #liveEnd(): number {
-    return Math.min(this.#now, Math.max(this.#span, this.#live.latest + this.#span * MARGIN));
+  get #recordingEnd(): number {
+    return Math.min(this.#now, Math.max(this.#span, this.#recording.latest + this.#span * MARGIN));
   }
 
   #pause(paused: boolean): void {
-    this.#frozen = paused ? (this.#frozen ?? this.#live.copy()) : undefined;
+    this.#frozen = paused ? (this.#frozen ?? this.#recording.copy()) : undefined;
     setText(byId("timing-pause"), paused ? "Resume" : "Pause");
     byId("timing-pause").classList.toggle("primary", paused);
     this.#redraw();
@@ -107,8 +107,8 @@ export class Timing {
   }
 
   #draw(): void {
-    if (!this.#frozen) this.#end = this.#liveEnd;
-    const [trace, from, to] = [this.#frozen ?? this.#live, this.#end - this.#span, this.#end];
+    if (!this.#frozen) this.#end = this.#recordingEnd;
+    const [trace, from, to] = [this.#frozen ?? this.#recording, this.#end - this.#span, this.#end];
     new Diagram(blank(this.#canvas), trace, from, to).draw();
     setText(byId("timing-span"), duration(this.#span));
     setText(byId("timing-summary"), summary(trace, from, to));

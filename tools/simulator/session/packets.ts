@@ -22,7 +22,7 @@ const NAMES: Readonly<Record<number, string>> = {
 export interface Packet {
   readonly label: string;
   /** What it writes or notifies, and where. */
-  readonly carried?: { readonly uuid: string; readonly value: Uint8Array };
+  readonly carried?: { readonly uuid: string; readonly value: Uint8Array; readonly offset: number };
 }
 
 export function readPacket(channel: number, pdu: Uint8Array, table: AttributeTable | undefined): Packet {
@@ -30,5 +30,9 @@ export function readPacket(channel: number, pdu: Uint8Array, table: AttributeTab
   const carrier = VALUE_CARRIERS[pdu[0]];
   const uuid = carrier && table?.at(readU16(pdu, 1))?.type;
   if (!uuid) return { label: NAMES[pdu[0]] ?? `ATT 0x${(pdu[0] ?? 0).toString(16).padStart(2, "0")}` };
-  return { label: `${carrier.verb} ${uuid.slice(0, 8)}`, carried: { uuid, value: pdu.subarray(carrier.header) } };
+  const offset = pdu[0] === Att.prepareWrite ? readU16(pdu, ATT_HEADER_BYTES) : 0;
+  return {
+    label: `${carrier.verb} ${uuid.slice(0, 8)}`,
+    carried: { uuid, value: pdu.subarray(carrier.header), offset },
+  };
 }
