@@ -1,11 +1,10 @@
-export { Simulator, type SimulatorOptions, type Stats } from "./api/simulator.js";
+export { Simulator, type Heard, type PlayOptions, type SimulatorOptions, type Stats } from "./api/simulator.js";
 export { UserError } from "./base/errors.js";
 
 export type { DiscardReason, Snapshot, Traffic } from "../../modules/snapshot.js";
 export type { Bytes } from "./api/checks.js";
 export type { Host, SendOptions } from "./api/host.js";
-export type { ConnectOptions, Phone } from "./api/phone.js";
-export type { EventOf } from "./api/recording.js";
+export type { ConnectOptions, Phone, WriteOptions } from "./api/phone.js";
 export type { Advertisement } from "./base/advertisement.js";
 export type { GattService } from "./phone/phone.js";
-export type { BenchEvent, InputPin } from "./base/events.js";
+export type { BenchEvent, EventOf, InputPin } from "./base/events.js";

@@ -1,8 +1,13 @@
 import { UserError } from "../base/errors.js";
+import type { BenchEvent, EventOf } from "../base/events.js";
+import type { OwnBytes } from "../base/own-bytes.js";
 import { baudFits, wireUs } from "../chip/byte-timing.js";
 import * as check from "./checks.js";
 import type { Bytes } from "./checks.js";
-import { joinBytes, type Recording } from "./recording.js";
+import { is } from "./event-log.js";
+import { decodeText, Inbox, joinBytes } from "./inbox.js";
+import type { Simulation } from "./simulation.js";
+import { advice, shortened } from "./warnings.js";
 
 const MAX_QUEUED_BYTES = 64 * 1024 * 1024;
 /** Longer than any pause within a burst, at any baud rate. */
@@ -20,32 +25,54 @@ export interface SendOptions {
 
 /** The microcontroller on the module's UART. */
 export class Host {
-  /** The rate at which it sends unless told otherwise. */
+  /** The rate at which it receives, and sends unless told otherwise. */
   baud = 115200;
-  readonly #recording: Recording;
+  readonly #simulation: Simulation;
+  readonly #inbox = new Inbox();
+  /** Output that a real host could not have read, with the rate that this one was at. */
+  readonly #garbled = new WeakMap<BenchEvent, number>();
 
   /** @internal */
-  constructor(recording: Recording) {
-    this.#recording = recording;
+  constructor(simulation: Simulation) {
+    this.#simulation = simulation;
+    simulation.onEvent = (event) => {
+      if (event.e === "uart" && !baudFits(event.baud, this.baud)) this.#garbled.set(event, this.baud);
+    };
+  }
+
+  /** How many of the bytes that it was told to send have not yet left the wire. A `sent` event tells of the last. */
+  get queued(): number {
+    return this.#simulation.drive(({ line }) => line.queued);
   }
 
   /** Queues bytes, which go back to back after any that are still queued. */
-  send(bytes: Bytes, { baud = this.baud, flow = false }: SendOptions = {}): void {
-    const { line } = this.#recording.world;
-    const copy = check.bytes(bytes);
-    if (line.queued + copy.length > MAX_QUEUED_BYTES)
-      throw new UserError("the host's queue is full: let time run first");
-    line.send(copy, check.integer("baud", baud, 1, 10_000_000), check.flag("flow", flow));
+  send(bytes: Bytes, options?: SendOptions): void {
+    this.#simulation.drive(({ line }) => {
+      const { baud = this.baud, flow = false } = this.#simulation.warnings.options("host.send", options, [
+        "baud",
+        "flow",
+      ]);
+      const copy = check.bytes(bytes);
+      if (line.queued + copy.length > MAX_QUEUED_BYTES)
+        throw new UserError("the host's queue is full: let time run first");
+      line.send(copy, check.integer("baud", baud, 1, 10_000_000), check.flag("flow", flow));
+      this.#warnOfStrayProperties();
+    });
+  }
+
+  /** Drops the queued bytes that have not begun, and returns their number. */
+  discard(): number {
+    return this.#simulation.drive(({ line }) => line.discard());
   }
 
   /** Takes what the module has sent. */
-  receive(): Uint8Array {
-    return joinBytes(this.#recording.take("uart"));
+  receive(): OwnBytes {
+    return this.#inbox.bytes(this.#take());
   }
 
-  /** As `receive`, read as UTF-8. */
+  /** As `receive`, read as UTF-8. A character that has only partly arrived stays for the next call. */
   receiveText(): string {
-    return new TextDecoder().decode(this.receive());
+    return this.#inbox.text(this.#take());
   }
 
   /**
@@ -53,29 +80,64 @@ export class Host {
    * Returns that output without its last CR LF. Earlier output stays for `receive`.
    */
   command(line: string): string {
-    const { world } = this.#recording;
-    if (typeof line !== "string") throw new UserError("a command must be a string");
-    world.runTo(Math.ceil(world.clock.now + wireUs(world.line.queued, this.baud) + BURST_PAUSE_US));
-    const from = this.#recording.mark;
-    const moduleBaud = world.module.baud;
-    this.send(`${line}\r\n`);
+    return this.#simulation.drive((world) => {
+      if (typeof line !== "string") throw new UserError("a command must be a string");
+      const sendingUs = (bytes: number): number =>
+        Math.ceil(wireUs(bytes, check.integer("baud", this.baud, 1, 10_000_000)));
+      this.#simulation.run(sendingUs(world.line.queued) + BURST_PAUSE_US);
+      const moduleBaud = world.module.baud;
+      const text = `${line}\r\n`;
+      const reply = this.listen(
+        () => this.send(text),
+        sendingUs(world.line.queued + Buffer.byteLength(text)) + REPLY_TIMEOUT_US,
+      );
+      if (reply) return reply.replace(/\r\n$/, "");
 
-    const reply = this.listen(from, Math.ceil(wireUs(world.line.queued, this.baud)) + REPLY_TIMEOUT_US);
-    if (reply) return reply.replace(/\r\n$/, "");
-    let why = "it is not a command";
-    if (moduleBaud === undefined) why = "the module is not running";
-    else if (world.wires.inputs.WAKEUP) why = "WAKEUP is high";
-    else if (!baudFits(this.baud, moduleBaud)) why = `the module is at ${moduleBaud} baud, the host at ${this.baud}`;
-    else if (line.startsWith("AT:")) why = "TX is held, or the line was taken as data";
-    throw new UserError(`no reply to ${JSON.stringify(line)}: ${why}`);
+      let why = "it is not a command";
+      if (moduleBaud === undefined) why = "the module is not running";
+      else if (world.wires.inputs.WAKEUP) why = "WAKEUP is high";
+      else if (!baudFits(this.baud, moduleBaud)) why = `the module is at ${moduleBaud} baud, the host at ${this.baud}`;
+      else if (line.startsWith("AT:")) why = "TX is held, or the line was taken as data";
+      throw new UserError(`no reply to ${JSON.stringify(line)}: ${why}`);
+    });
   }
 
-  /** @internal Runs until output after the mark `from` has begun and ended, and takes it. */
-  listen(from: number, timeoutUs: number): string {
-    const output = [];
-    for (let us = timeoutUs, event; (event = this.#recording.waitFor("uart", us, undefined, from)); us = SILENCE_US) {
-      output.push(event);
+  /** @internal Makes a request, runs until new output has begun and ended, and takes that. */
+  listen(request: () => void, timeoutUs: number): string {
+    return this.#simulation.log.claiming(
+      (event) => is(event, "uart"),
+      (output) => {
+        request();
+        for (let us = timeoutUs, heard = -1; output.length > heard; us = SILENCE_US) {
+          heard = output.length;
+          this.#simulation.run(us, () => output.length > heard);
+        }
+        return decodeText(joinBytes(this.#heard(output.splice(0))));
+      },
+    );
+  }
+
+  #take(): EventOf<"uart">[] {
+    return this.#simulation.read(() => this.#heard(this.#simulation.log.take("uart")));
+  }
+
+  #heard(output: EventOf<"uart">[]): EventOf<"uart">[] {
+    this.#warnOfStrayProperties();
+    const garbled = output.find((event) => this.#garbled.has(event));
+    if (garbled) {
+      this.#simulation.warnings.add(
+        `the module sent at ${garbled.baud} baud while host.baud was ${this.#garbled.get(garbled)}, so a real host ` +
+          `would have received garbage: set host.baud = ${garbled.baud} before the output comes`,
+      );
     }
-    return new TextDecoder().decode(joinBytes(output));
+    return output;
+  }
+
+  #warnOfStrayProperties(): void {
+    for (const [name, value] of Object.entries(this)) {
+      // A function is a test's spy on a method.
+      if (name === "baud" || typeof value === "function") continue;
+      this.#simulation.warnings.add(`the host ignores its property ${shortened(name)}: ${advice(name, ["baud"])}`);
+    }
   }
 }

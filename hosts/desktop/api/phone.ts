@@ -1,98 +1,133 @@
 import type { Advertisement } from "../base/advertisement.js";
-import { DEFAULT_OFFER, type GattService, type Offer } from "../phone/phone.js";
 import { UserError } from "../base/errors.js";
+import type { EventOf } from "../base/events.js";
+import type { OwnBytes } from "../base/own-bytes.js";
+import { DATA_SERVICES } from "../phone/data-services.js";
+import { DEFAULT_OFFER, type GattService, type Offer } from "../phone/phone.js";
 import * as check from "./checks.js";
 import type { Bytes } from "./checks.js";
-import { joinBytes, type EventOf, type Recording } from "./recording.js";
+import { Inbox } from "./inbox.js";
+import type { Simulation } from "./simulation.js";
 
 /** ATT's own limit for an answer, which also covers the longest advertising interval. */
 const ANSWER_TIMEOUT_US = 30_000_000;
+/** Longer than the module takes to end a link that it was told to end, or to start and advertise. */
+const SETTLING_US = 2_000_000;
+/** The longest supervision timeout, and a little. */
+const LINK_END_US = 33_000_000;
+const APP_REPLIES = "2b13";
 
 export type ConnectOptions = Partial<Offer>;
 
-/** The BLE central. Characteristics go by UUID: 4 lower-case hex digits, or the dashed form. */
+export interface WriteOptions {
+  response?: boolean;
+}
+
+export const CONNECT_OPTIONS = Object.keys(DEFAULT_OFFER) as (keyof Offer)[];
+
+/** The BLE central. Characteristics go by UUID: 4 hex digits or the 128-bit form, in either case. */
 export class Phone {
-  readonly #recording: Recording;
+  readonly #simulation: Simulation;
+  /** By UUID, and under undefined that of the data services. */
+  readonly #inboxes = new Map<string | undefined, Inbox>();
 
   /** @internal */
-  constructor(recording: Recording) {
-    this.#recording = recording;
+  constructor(simulation: Simulation) {
+    this.#simulation = simulation;
   }
 
   /** What the module advertises now, or null. */
   scan(): Advertisement | null {
-    return structuredClone(this.#recording.world.air.scan());
+    const seen = this.#simulation.drive(({ air }) => air.scan());
+    return (
+      seen && {
+        ...seen,
+        data: seen.data.slice(),
+        scanResponse: seen.scanResponse.slice(),
+        channels: [...seen.channels],
+      }
+    );
   }
 
   /** Connects at the next advertising event. A `connected` event follows. */
-  connect(options: ConnectOptions = {}): void {
-    const given = (name: keyof Offer): unknown => (options[name] === undefined ? DEFAULT_OFFER[name] : options[name]);
-    const integer = (name: keyof Offer, low: number, high: number, step?: number): number =>
-      check.integer(name, given(name), low, high, step);
-    this.#recording.world.phone.connect({
-      intervalUs: integer("intervalUs", 7500, 4_000_000, 1250),
-      timeoutUs: integer("timeoutUs", 100_000, 32_000_000, 10_000),
-      mtu: integer("mtu", 23, 517),
-      dataLength: integer("dataLength", 27, 251),
-      phy: check.choice("phy", given("phy"), [1, 2]),
-      packetsPerEvent: integer("packetsPerEvent", 1, 10_000),
-      acceptParams: check.flag("acceptParams", given("acceptParams")),
-    });
+  connect(options?: ConnectOptions): void {
+    this.#simulation.drive(({ phone }) => phone.connect(this.#offer("phone.connect", options)));
   }
 
   gatt(): GattService[] {
-    return this.#recording.world.phone.services();
+    return this.#simulation.drive(({ phone }) => phone.services());
   }
 
   /** Queues a write of the client configuration. A `written` event follows. */
   subscribe(uuid: string, on = true): void {
-    this.#recording.world.phone.subscribe(check.uuid(uuid), check.flag("on", on));
+    this.#simulation.drive(({ phone }) => phone.subscribe(check.uuid(uuid), check.flag("on", on)));
   }
 
   /** Queues a write of at most MTU - 3 bytes, or with `response` of 512. Then a `written` event follows. */
-  write(uuid: string, bytes: Bytes, { response = false }: { response?: boolean } = {}): void {
-    this.#recording.world.phone.write(check.uuid(uuid), check.bytes(bytes), check.flag("response", response));
+  write(uuid: string, bytes: Bytes, options?: WriteOptions): void {
+    const { response = false } = this.#simulation.warnings.options("phone.write", options, ["response"]);
+    this.#simulation.drive(({ phone }) =>
+      phone.write(check.uuid(uuid), check.bytes(bytes), check.flag("response", response)),
+    );
   }
 
-  /** Queues any number of bytes for the host, as writes without response to 2b11. */
+  /** Queues any number of bytes for the host, as writes without response to the data service. */
   send(bytes: Bytes): void {
-    this.#recording.world.phone.stream("2b11", check.bytes(bytes));
+    this.#simulation.drive(({ phone }) => phone.stream(phone.dataService().toHost, check.bytes(bytes)));
   }
 
   /** Queues a read. A `read` event follows. */
   read(uuid: string): void {
-    this.#recording.world.phone.read(check.uuid(uuid));
+    this.#simulation.drive(({ phone }) => phone.read(check.uuid(uuid)));
   }
 
   /** Ends the link at the next connection event, or gives up connecting. */
   disconnect(): void {
-    this.#recording.world.phone.disconnect();
+    this.#simulation.drive(({ phone }) => phone.disconnect());
   }
 
   /** Lets no packet through, either way, for that long. */
   stall(us: number): void {
-    this.#recording.world.air.stall(check.integer("us", us, 0, check.LONGEST_US));
+    this.#simulation.drive(({ air }) => air.stall(check.integer("us", us, 0, check.LONGEST_US)));
   }
 
-  /** Takes the notifications of a characteristic, joined. */
-  receive(uuid = "2b10"): Uint8Array {
-    check.uuid(uuid);
-    return joinBytes(this.#recording.take("notify", (event) => event.uuid === uuid));
+  /** Sets how strongly the module hears the phone, from -127 to -1 dBm. It begins at -60. */
+  setRssi(dbm: number): void {
+    this.#simulation.drive(({ air }) => (air.rssi = check.integer("dbm", dbm, -127, -1)));
   }
 
-  /** As `receive`, read as UTF-8. */
+  /** Takes the notifications of a characteristic, joined. Without a UUID, the host's data from any data service. */
+  receive(uuid?: string): OwnBytes {
+    const [inbox, events] = this.#take(uuid);
+    return inbox.bytes(events);
+  }
+
+  /** As `receive`, read as UTF-8. A character that has only partly arrived stays for the next call. */
   receiveText(uuid?: string): string {
-    return new TextDecoder().decode(this.receive(uuid));
+    const [inbox, events] = this.#take(uuid);
+    return inbox.text(events);
   }
 
-  /** Connects, subscribes to data (2b10) and app replies (2b13), and runs until all that is done. */
+  /**
+   * Connects, subscribes to data and to app replies (2b13), and runs until all that is done.
+   * It first waits for a link that is ending, and for a module that is starting.
+   */
   open(options?: ConnectOptions): void {
-    const { mark } = this.#recording;
-    this.connect(options);
-    if (!this.#recording.waitFor("connected", ANSWER_TIMEOUT_US, undefined, mark)) {
-      throw new UserError("the phone could not connect");
-    }
-    for (const uuid of ["2b10", "2b13"]) this.#answer("written", uuid, () => this.subscribe(uuid));
+    const simulation = this.#simulation;
+    simulation.drive(({ phone, air, module }) => {
+      const offer = this.#offer("phone.open", options);
+      if (air.link) simulation.run(SETTLING_US, () => !air.link || air.link.ending);
+      if (air.link?.ending) simulation.run(LINK_END_US, () => !air.link);
+      const ready = (): boolean => air.scan() !== null || module.state !== "running";
+      if (!air.link && !air.connecting && !ready()) simulation.run(SETTLING_US, ready);
+
+      if (!simulation.expect("connected", ANSWER_TIMEOUT_US, () => phone.connect(offer))) {
+        throw new UserError("the phone could not connect");
+      }
+      for (const uuid of [phone.dataService().toPhone, APP_REPLIES]) {
+        this.#answer("written", uuid, () => this.subscribe(uuid));
+      }
+    });
   }
 
   /** Writes with response, and runs until the answer. Returns 0 or the ATT error. */
@@ -101,16 +136,56 @@ export class Phone {
   }
 
   /** Reads, and runs until the answer. `status` is 0 or the ATT error. */
-  readAndWait(uuid: string): { status: number; bytes: Uint8Array } {
+  readAndWait(uuid: string): { status: number; bytes: OwnBytes } {
     const { status, bytes } = this.#answer("read", uuid, () => this.read(uuid));
     return { status, bytes };
   }
 
-  #answer<Name extends "written" | "read">(name: Name, uuid: string, request: () => void): EventOf<Name> {
-    const { mark } = this.#recording;
-    request();
+  #offer(call: string, options: ConnectOptions | undefined): Offer {
+    const taken = this.#simulation.warnings.options(call, options, CONNECT_OPTIONS);
+    const given = (name: keyof Offer): unknown => (taken[name] === undefined ? DEFAULT_OFFER[name] : taken[name]);
+    const integer = (name: keyof Offer, low: number, high: number, step?: number): number =>
+      check.integer(name, given(name), low, high, step);
+    return {
+      intervalUs: integer("intervalUs", 7500, 4_000_000, 1250),
+      timeoutUs: integer("timeoutUs", 100_000, 32_000_000, 10_000),
+      mtu: integer("mtu", 23, 517),
+      dataLength: integer("dataLength", 27, 251),
+      phy: check.choice("phy", given("phy"), [1, 2]),
+      packetsPerEvent: integer("packetsPerEvent", 1, 10_000),
+      acceptParams: check.flag("acceptParams", given("acceptParams")),
+    };
+  }
+
+  #take(given: string | undefined): [Inbox, EventOf<"notify">[]] {
+    const uuid = given === undefined ? undefined : check.uuid(given);
+    const data = DATA_SERVICES.map(({ toPhone }) => toPhone);
+    const wanted = uuid === undefined ? data : [uuid];
+    const key = data.includes(wanted[0]) ? undefined : uuid;
+    return this.#simulation.read((world) => {
+      const events = this.#simulation.log.take("notify", (event) => wanted.includes(event.uuid));
+      const notifying = (world.module.table ?? world.phone.lastTable)?.notifying;
+      if (uuid !== undefined && !events.length) this.#warnIfSilent(uuid, notifying);
+      if (!this.#inboxes.has(key)) this.#inboxes.set(key, new Inbox());
+      return [this.#inboxes.get(key) as Inbox, events];
+    });
+  }
+
+  /** Nothing came from `uuid`, which may be because it is the wrong one. */
+  #warnIfSilent(uuid: string, notifying: readonly string[] | undefined): void {
+    const { warnings, log } = this.#simulation;
+    if (notifying && !notifying.includes(uuid)) {
+      return warnings.add(`the phone can receive nothing from ${uuid}: only ${notifying.join(", ")} notify`);
+    }
+    const data = DATA_SERVICES.map(({ toPhone }) => toPhone);
+    const other = data.includes(uuid) && log.find("notify", (event) => data.includes(event.uuid));
+    if (other) warnings.add(`the phone has nothing from ${uuid}, but the host's data waits on ${other.uuid}`);
+  }
+
+  #answer<Name extends "written" | "read">(name: Name, given: string, request: () => void): EventOf<Name> {
+    const uuid = check.uuid(given);
     const fits = (event: EventOf<Name>): boolean => (event as { uuid: string }).uuid === uuid;
-    const answer = this.#recording.waitFor(name, ANSWER_TIMEOUT_US, fits, mark);
+    const answer = this.#simulation.drive(() => this.#simulation.expect(name, ANSWER_TIMEOUT_US, request, fits));
     if (!answer) throw new UserError(`the request to ${uuid} got no answer within 30 s`);
     return answer;
   }

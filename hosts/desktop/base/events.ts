@@ -1,4 +1,5 @@
 import type { Advertisement } from "./advertisement.js";
+import type { OwnBytes } from "./own-bytes.js";
 
 export type InputPin = "WAKEUP" | "MANUFACTURE" | "CTS";
 export type OutputPin = "BCTS" | "RTS";
@@ -7,19 +8,38 @@ export type EndedBy = "phone" | "module" | "timeout";
 
 /** What the host and the phone see. `t` is virtual time in microseconds. */
 export type BenchEvent = { t: number } & (
-  | { e: "uart"; bytes: Uint8Array; baud: number }
+  | { e: "uart"; bytes: OwnBytes; baud: number }
   | { e: "pin"; name: OutputPin; level: 0 | 1 }
   | { e: "connected"; intervalUs: number }
   | { e: "params"; minUs: number; maxUs: number; latency: number; timeoutUs: number; accepted: boolean }
   | { e: "link"; intervalUs: number; mtu: number; dataLength: number; phy: 1 | 2; txPower: number }
-  | { e: "notify"; uuid: string; bytes: Uint8Array; event: number }
+  | { e: "notify"; uuid: string; bytes: OwnBytes; event: number }
   | { e: "written"; uuid: string; status: number }
-  | { e: "read"; uuid: string; status: number; bytes: Uint8Array }
+  | { e: "read"; uuid: string; status: number; bytes: OwnBytes }
   | { e: "disconnected"; by: EndedBy }
   | { e: "boot"; cause: BootCause }
   | { e: "off"; cause: "stop" | "cut" }
   | { e: "fault"; message: string }
 );
+
+export type EventOf<Name extends BenchEvent["e"]> = Extract<BenchEvent, { e: Name }>;
+
+const BENCH_EVENTS: Record<BenchEvent["e"], true> = {
+  uart: true,
+  pin: true,
+  connected: true,
+  params: true,
+  link: true,
+  notify: true,
+  written: true,
+  read: true,
+  disconnected: true,
+  boot: true,
+  off: true,
+  fault: true,
+};
+
+export const BENCH_EVENT_NAMES = Object.keys(BENCH_EVENTS) as BenchEvent["e"][];
 
 /** `off` covers a module that is unpowered, stopped or still starting. */
 export type LossReason = "off" | "wakeup" | "baud" | "overrun";
@@ -27,6 +47,8 @@ export type LossReason = "off" | "wakeup" | "baud" | "overrun";
 /** What only a probe sees. */
 export type ProbeEvent = { t: number } & (
   | { e: "rx"; bytes: Uint8Array; baud: number }
+  /** The host has no more bytes to send. */
+  | { e: "sent" }
   | { e: "input"; name: InputPin; level: 0 | 1 }
   | { e: "powered"; on: boolean }
   | { e: "lost"; count: number; reason: LossReason; baud: number }
@@ -61,17 +83,5 @@ export class Observers {
 }
 
 export function isBenchEvent(observation: Observation): observation is BenchEvent {
-  switch (observation.e) {
-    case "rx":
-    case "input":
-    case "powered":
-    case "lost":
-    case "advertising":
-    case "timing":
-    case "pdu":
-    case "warning":
-      return false;
-    default:
-      return true;
-  }
+  return observation.e in BENCH_EVENTS;
 }

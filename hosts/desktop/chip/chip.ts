@@ -34,7 +34,7 @@ export class Chip {
   readonly cpu: Cpu;
   readonly uart: VirtualUart;
   firmware: Firmware | undefined;
-  readonly #radio: VirtualRadio;
+  readonly radio: VirtualRadio;
   readonly #flash: Flash;
   #manufactureFell: (() => void) | undefined;
 
@@ -46,7 +46,7 @@ export class Chip {
   ) {
     this.cpu = new Cpu(around.clock, around.observers);
     this.uart = new VirtualUart(this.cpu, around.line, around.wires);
-    this.#radio = new VirtualRadio(this.cpu, around.air, () => memory.erasing);
+    this.radio = new VirtualRadio(this.cpu, around.air, () => memory.erasing);
     this.#flash = memory.controller(this.cpu);
     this.cpu.timers.timer(() => this.cpu.post(() => this.#boot())).after(BOOT_US);
   }
@@ -67,7 +67,7 @@ export class Chip {
     wires.release("BCTS");
     wires.release("RTS");
     this.memory.interrupt();
-    this.#radio.halt();
+    this.radio.halt();
     this.cpu.timers.cancel();
     engine.stop();
   }
@@ -91,7 +91,7 @@ export class Chip {
       firmwareVersion,
       clock: this.cpu,
       uart: this.uart,
-      radio: boardInterface < 2 ? radioOfInterface1(this.#radio) : this.#radio,
+      radio: boardInterface < 2 ? radioOfInterface1(this.radio) : this.radio,
       pins: {
         manufacture: () => this.around.wires.inputs.MANUFACTURE === 1,
         watchManufacture: (fell) => {

@@ -52,6 +52,18 @@ export class HostLine {
     this.settle();
   }
 
+  /** Drops the bytes that have not begun, and returns their number. */
+  discard(): number {
+    this.settle();
+    const [before, run] = [this.queued, this.#timing && this.#runs.first];
+    this.#runs.clear();
+    if (run) this.#runs.push({ ...run, bytes: run.bytes.subarray(0, run.sent + 1) });
+    this.queued = run ? 1 : 0;
+    this.settle();
+    if (before && !run) this.observers.emit({ t: this.clock.now, e: "sent" });
+    return before - this.queued;
+  }
+
   setRts(high: boolean): void {
     this.settle();
     this.#rtsHigh = high;
@@ -96,11 +108,13 @@ export class HostLine {
     const bytes = run.bytes.subarray(run.sent, run.sent + count);
     run.sent += count;
     this.queued -= count;
+    const last = this.queued === 0;
     if (run.sent === run.bytes.length) this.#runs.shift();
     if (run.sent === run.bytes.length || this.#held(run)) this.#timing = undefined;
 
     this.observers.emit({ t: start, e: "rx", bytes, baud: run.baud });
     if (this.receiver) this.receiver.receive(bytes, run.baud, start, timing.endOf(0));
     else this.lose(count, "off", run.baud);
+    if (last) this.observers.emit({ t: this.clock.now, e: "sent" });
   }
 }

@@ -5,6 +5,7 @@ import { messageOf, UserError } from "../base/errors.js";
 import { Chip, type Surroundings } from "./chip.js";
 import type { Timer } from "../base/clock.js";
 import type { BootCause, InputPin } from "../base/events.js";
+import type { AttributeTable } from "../radio/attributes.js";
 import { FlashMemory, type FlashStore } from "./flash.js";
 
 const BROWNOUT_MV = 1700;
@@ -47,6 +48,11 @@ export class VirtualModule {
   /** Bytes that wait to leave on TX. */
   get unsent(): number {
     return this.#chip?.uart.unsent() ?? 0;
+  }
+
+  /** Its GATT table, once the firmware has started the radio. */
+  get table(): AttributeTable | undefined {
+    return this.#chip?.radio.table;
   }
 
   get hasWork(): boolean {

@@ -2,7 +2,8 @@ import { MAX_WRITE_BYTES, type Property } from "../../../modules/board.js";
 import { UserError } from "../base/errors.js";
 import type { Air } from "../radio/air.js";
 import { AttClient } from "./att-client.js";
-import type { PlacedCharacteristic } from "../radio/attributes.js";
+import { DATA_SERVICES, ORIGINAL_SERVICE, type DataService } from "./data-services.js";
+import type { AttributeTable, PlacedCharacteristic } from "../radio/attributes.js";
 import { DEFAULT_DATA_LENGTH } from "../radio/lane.js";
 import type { Central, Link } from "../radio/air-link.js";
 import { Att, ATT_HEADER_BYTES, Channel, DEFAULT_MTU, readU16, signal, Signal } from "../radio/pdu.js";
@@ -38,6 +39,8 @@ export interface GattService {
 
 /** The simulator's own central. It knows the module's table without discovery, as from a cache. */
 export class VirtualPhone implements Central {
+  /** The module's table on the latest link. */
+  lastTable: AttributeTable | undefined;
   #offer = DEFAULT_OFFER;
   #session: { link: Link; client: AttClient } | undefined;
   #reported = "";
@@ -77,6 +80,12 @@ export class VirtualPhone implements Central {
     }));
   }
 
+  /** The second data service if the module has one, and otherwise the original's. */
+  dataService(): DataService {
+    const { table } = this.#linked().link.peripheral;
+    return DATA_SERVICES.find(({ toPhone }) => table.find(toPhone)) ?? ORIGINAL_SERVICE;
+  }
+
   subscribe(uuid: string, on: boolean): void {
     const { client, handle, properties } = this.#reach(uuid);
     if (!properties.includes("notify")) throw new UserError(`${uuid} does not notify`);
@@ -103,7 +112,7 @@ export class VirtualPhone implements Central {
   read(uuid: string): void {
     const { client, handle } = this.#reach(uuid);
     client.read(handle, (status, bytes) => {
-      this.air.observers.emit({ t: this.air.clock.now, e: "read", uuid, status, bytes });
+      this.air.observers.emit({ t: this.air.clock.now, e: "read", uuid, status, bytes: bytes.slice() });
     });
   }
 
@@ -113,6 +122,7 @@ export class VirtualPhone implements Central {
     const { mtu, dataLength, phy } = this.#offer;
     const client = new AttClient(link);
     this.#session = { link, client };
+    this.lastTable = link.peripheral.table;
     this.#reported = "";
     this.changed();
     const updatePhy = (): void => void (phy === 2 && link.updatePhy(phy));
@@ -168,7 +178,10 @@ export class VirtualPhone implements Central {
   #reach(uuid: string, operations = 1): PlacedCharacteristic & { client: AttClient } {
     const { link, client } = this.#linked();
     const characteristic = link.peripheral.table.find(uuid);
-    if (!characteristic) throw new UserError(`the module has no characteristic ${uuid}`);
+    if (!characteristic) {
+      const isService = link.peripheral.table.services.some((service) => service.uuid === uuid);
+      throw new UserError(`the module has no characteristic ${uuid}${isService ? ": that is a service" : ""}`);
+    }
     if (client.queued + operations > MAX_QUEUED_OPERATIONS) {
       throw new UserError(`the phone queues at most ${MAX_QUEUED_OPERATIONS} operations: let time run first`);
     }

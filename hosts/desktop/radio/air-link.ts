@@ -92,6 +92,11 @@ export class Link {
     return this.events.wake();
   }
 
+  /** Whether it will end without anyone doing more. */
+  get ending(): boolean {
+    return this.leaving.phone || this.leaving.module || !this.#moduleAlive;
+  }
+
   // What the central does.
 
   sendToModule(channel: number, pdu: Uint8Array, sending: Sending = {}): void {

@@ -64,6 +64,8 @@ export class Air {
 
   /** Connects at the next advertising event, whenever that is. */
   connect(central: Central, offer: LinkOffer): void {
+    if (this.link?.ending)
+      throw new UserError("a phone is already connected, though its link is ending: let time run first");
     if (this.link || this.#initiator) throw new UserError("a phone is already connected or connecting");
     this.#initiator = { central, offer };
     this.#plan();

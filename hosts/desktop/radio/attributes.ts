@@ -51,6 +51,11 @@ export class AttributeTable {
     }
   }
 
+  /** The UUIDs of the characteristics that notify. */
+  get notifying(): string[] {
+    return this.byId.filter(({ properties }) => properties.includes("notify")).map(({ uuid }) => uuid);
+  }
+
   setName(name: string): void {
     this.#name.value = new TextEncoder().encode(name);
   }

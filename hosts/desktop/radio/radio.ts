@@ -34,6 +34,10 @@ export class VirtualRadio implements Radio {
     private readonly paused: () => boolean,
   ) {}
 
+  get table(): AttributeTable | undefined {
+    return this.#host?.table;
+  }
+
   start(services: readonly Service[], listener: RadioListener, level: SecurityLevel): void {
     if (this.#host) return this.cpu.breach("the radio was started twice");
     if (services.flatMap((service) => service.characteristics).length > MAX_CHARACTERISTICS) {

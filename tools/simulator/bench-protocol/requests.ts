@@ -1,6 +1,7 @@
 // The bench protocol's requests, as calls of the API, which checks their fields.
 
 import { choice } from "../../../hosts/desktop/api/checks.js";
+import { CONNECT_OPTIONS } from "../../../hosts/desktop/api/phone.js";
 import type { Simulator } from "../../../hosts/desktop/api/simulator.js";
 import { UserError } from "../../../hosts/desktop/base/errors.js";
 import type { BenchEvent } from "../../../hosts/desktop/base/events.js";
@@ -9,42 +10,57 @@ import type { BenchEvent } from "../../../hosts/desktop/base/events.js";
 type Request = Record<string, never>;
 type Fields = Record<string, unknown>;
 
-export type Answer = ({ ok: true; t: number; events: Fields[] } & Fields) | { ok: false; error: string };
-
-const ACTIONS: Record<string, (sim: Simulator, request: Request) => void> = {
-  power: (sim, { on }) => sim.power(on),
-  reset: (sim) => sim.reset(),
-  run: (sim, { us }) => sim.run(us),
-  pin: (sim, { name, level }) => sim.pin(name, level),
-  supply: (sim, { mv }) => sim.supply(mv),
-  uart: (sim, { hex, baud, flow }) => sim.host.send(fromHex(hex), { baud, flow }),
-  connect: (sim, request) => sim.phone.connect(request),
-  subscribe: (sim, { uuid, on }) => sim.phone.subscribe(uuid, on),
-  write: (sim, { uuid, hex, response }) => sim.phone.write(uuid, fromHex(hex), { response }),
-  read: (sim, { uuid }) => sim.phone.read(uuid),
-  disconnect: (sim) => sim.phone.disconnect(),
-  stall: (sim, { us }) => sim.phone.stall(us),
-  cut: (sim, { after }) => sim.cut(after),
+export type Answer = (({ ok: true; t: number; events: Fields[] } & Fields) | { ok: false; error: string }) & {
+  warning?: string;
 };
 
-const QUERIES: Record<string, (sim: Simulator) => Fields> = {
-  scan(sim) {
+interface Operation {
+  readonly fields: readonly string[];
+  /** Returns what it adds to the answer. */
+  run(sim: Simulator, request: Request): Fields | void;
+}
+
+const op = (fields: Operation["fields"], run: Operation["run"]): Operation => ({ fields, run });
+
+const OPERATIONS: Record<string, Operation> = {
+  power: op(["on"], (sim, { on }) => sim.power(on)),
+  reset: op([], (sim) => sim.reset()),
+  run: op(["us"], (sim, { us }) => sim.run(us)),
+  pin: op(["name", "level"], (sim, { name, level }) => sim.pin(name, level)),
+  supply: op(["mv"], (sim, { mv }) => sim.supply(mv)),
+  uart: op(["hex", "baud", "flow"], (sim, { hex, baud, flow }) => sim.host.send(fromHex(hex), { baud, flow })),
+  connect: op(CONNECT_OPTIONS, (sim, request) => sim.phone.connect(request)),
+  subscribe: op(["uuid", "on"], (sim, { uuid, on }) => sim.phone.subscribe(uuid, on)),
+  write: op(["uuid", "hex", "response"], (sim, { uuid, hex, response }) =>
+    sim.phone.write(uuid, fromHex(hex), { response }),
+  ),
+  read: op(["uuid"], (sim, { uuid }) => sim.phone.read(uuid)),
+  disconnect: op([], (sim) => sim.phone.disconnect()),
+  stall: op(["us"], (sim, { us }) => sim.phone.stall(us)),
+  rssi: op(["dbm"], (sim, { dbm }) => sim.phone.setRssi(dbm)),
+  cut: op(["after"], (sim, { after }) => sim.cut(after)),
+  scan: op([], (sim) => {
     const seen = sim.phone.scan();
     return { advertising: seen && { ...seen, data: toHex(seen.data), scanResponse: toHex(seen.scanResponse) } };
-  },
-  gatt: (sim) => ({ services: sim.phone.gatt() }),
-  stats: (sim) => ({ stats: sim.stats() }),
+  }),
+  gatt: op([], (sim) => ({ services: sim.phone.gatt() })),
+  stats: op([], (sim) => ({ stats: sim.stats() })),
 };
-
-const OPERATIONS = [...Object.keys(ACTIONS), ...Object.keys(QUERIES)];
 
 /** Carries out one parsed request. */
 export function answer(sim: Simulator, request: unknown): Answer {
+  const [result, warnings] = sim.warnings.collect(() => carryOut(sim, request));
+  return warnings.length ? { ...result, warning: warnings.join("; ") } : result;
+}
+
+function carryOut(sim: Simulator, request: unknown): Answer {
   try {
     if (typeof request !== "object" || !request || Array.isArray(request)) throw new UserError("not a JSON object");
-    const op = choice("op", (request as Request).op, OPERATIONS);
-    ACTIONS[op]?.(sim, request as Request);
-    const result = QUERIES[op]?.(sim);
+    const { op: given, ...others } = request as Request;
+    const name = choice<string>("op", given, Object.keys(OPERATIONS));
+    const { fields, run } = OPERATIONS[name];
+    sim.warnings.options(name, others, fields);
+    const result = run(sim, Object.fromEntries(fields.map((field) => [field, others[field]])));
     return { ok: true, t: sim.now, events: sim.takeEvents().map(toJson), ...result };
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
