@@ -84,15 +84,17 @@ export class RecordLog {
   private place(record: Uint8Array, after: number, tries: number, done: (offset?: number) => void): void {
     const { flash, address } = this;
     const { slotBytes } = this.format;
+    const isBlankAt = (offset: number): boolean => isBlank(flash.read(address + offset, slotBytes));
     const writeAt = (offset: number): void =>
       this.write(address + offset, record, (written) => {
         if (written) done(offset);
-        else if (tries > 1) this.place(record, offset, tries - 1, done);
+        // A slot that is still blank is not at fault, so another would only cost time.
+        else if (tries > 1 && !isBlankAt(offset)) this.place(record, offset, tries - 1, done);
         else done();
       });
 
     for (let offset = after + slotBytes; offset % FLASH_PAGE_BYTES !== 0; offset += slotBytes) {
-      if (isBlank(flash.read(address + offset, slotBytes))) return writeAt(offset);
+      if (isBlankAt(offset)) return writeAt(offset);
     }
     const spare = this.sparePage();
     eraseChecked(flash, address + spare, (erased) => (erased ? writeAt(spare) : done()));
