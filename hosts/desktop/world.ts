@@ -3,6 +3,7 @@ import { VirtualPhone } from "./phone/phone.js";
 import { firmwareBundle } from "./engines/bundle.js";
 import type { Engine } from "./engines/engine.js";
 import { createEngine } from "./engines/index.js";
+import { SeededRandom } from "./security/random.js";
 import { StateDirectory } from "./state/directory.js";
 import { parsePublicKey } from "./boot/pem-keys.js";
 import { VirtualClock } from "./base/clock.js";
@@ -28,19 +29,21 @@ export class World {
   readonly wires = new Wires(this.clock, this.observers);
   readonly line = new HostLine(this.clock, this.observers);
   readonly air = new Air(this.clock, this.observers);
+  /** The module's random number generator. */
+  readonly random = new SeededRandom("module");
   readonly phone = new VirtualPhone(this.air);
   readonly module: VirtualModule;
   readonly engine: Engine;
   readonly #state: StateDirectory | undefined;
 
   constructor({ engine = "node", state, publicKey, firmware }: WorldOptions = {}) {
-    const { clock, observers, wires, line, air } = this;
+    const { clock, observers, wires, line, air, random } = this;
     if (publicKey !== undefined) parsePublicKey(String(publicKey));
     const bundle = firmware ?? firmwareBundle();
     this.engine = typeof engine === "string" ? createEngine(engine) : engine;
     try {
       this.#state = state === undefined ? undefined : new StateDirectory(state);
-      const around = { clock, observers, wires, line, air, engine: this.engine, bundle, publicKey };
+      const around = { clock, observers, wires, line, air, random, engine: this.engine, bundle, publicKey };
       this.module = new VirtualModule(around, this.#state);
     } catch (error) {
       this.#release();

@@ -36,6 +36,11 @@ export function uuid(value: unknown): string {
   return uuidText(uuidBytes(value.length < 32 ? value.slice(-4) : value));
 }
 
+export function passkey(value: unknown): string {
+  if (typeof value === "string" && /^\d{6}$/.test(value)) return value;
+  throw new UserError('a passkey must be a string of 6 digits, such as "012345"');
+}
+
 /** A copy. No `instanceof` here: a test runner may give each test file its own Uint8Array. */
 export function bytes(value: unknown): Uint8Array {
   if (typeof value === "string") return new Uint8Array(Buffer.from(value));

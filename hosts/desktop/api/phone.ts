@@ -4,9 +4,20 @@ import type { EventOf } from "../base/events.js";
 import type { OwnBytes } from "../base/own-bytes.js";
 import { DATA_SERVICES } from "../phone/data-services.js";
 import { DEFAULT_OFFER, type GattService, type Offer } from "../phone/phone.js";
+import { HANDSETS } from "../phone/handset.js";
+import { AttError } from "../radio/pdu.js";
 import * as check from "./checks.js";
 import type { Bytes } from "./checks.js";
 import { Inbox } from "./inbox.js";
+import {
+  encryptAndWait,
+  PAIR_OPTIONS,
+  pairAndWait,
+  pairingOffer,
+  type PairAndWaitOptions,
+  type Paired,
+  type PairOptions,
+} from "./pairing.js";
 import type { Simulation } from "./simulation.js";
 
 /** ATT's own limit for an answer, which also covers the longest advertising interval. */
@@ -18,6 +29,11 @@ const LINK_END_US = 33_000_000;
 const APP_REPLIES = "2b13";
 
 export type ConnectOptions = Partial<Offer>;
+
+export interface OpenOptions extends ConnectOptions {
+  /** Secures the link before it subscribes: with the phone's bond if that is enough, and otherwise by pairing. */
+  pair?: boolean | PairAndWaitOptions;
+}
 
 export interface WriteOptions {
   response?: boolean;
@@ -51,7 +67,9 @@ export class Phone {
 
   /** Connects at the next advertising event. A `connected` event follows. */
   connect(options?: ConnectOptions): void {
-    this.#simulation.drive(({ phone }) => phone.connect(this.#offer("phone.connect", options)));
+    this.#simulation.drive(({ phone }) =>
+      phone.connect(offerOf(this.#simulation.warnings.options("phone.connect", options, CONNECT_OPTIONS))),
+    );
   }
 
   gatt(): GattService[] {
@@ -79,6 +97,27 @@ export class Phone {
   /** Queues a read. A `read` event follows. */
   read(uuid: string): void {
     this.#simulation.drive(({ phone }) => phone.read(check.uuid(uuid)));
+  }
+
+  /** Starts pairing. A `paired` event follows, after a `passkey` event if the module displays one. */
+  pair(options?: PairOptions): void {
+    const offer = pairingOffer(this.#simulation.warnings.options("phone.pair", options, PAIR_OPTIONS));
+    this.#simulation.drive(({ phone }) => phone.pair(offer));
+  }
+
+  /** Answers a `passkey` event with 6 digits. */
+  passkey(digits: string): void {
+    this.#simulation.drive(({ phone }) => phone.passkey(check.passkey(digits)));
+  }
+
+  /** Starts encryption with the key of the phone's bond. An `encrypted` event follows. */
+  encrypt(): void {
+    this.#simulation.drive(({ phone }) => phone.encrypt());
+  }
+
+  /** Deletes the bond of one of the phones. The module keeps its own. */
+  forget(phone = 0): void {
+    this.#simulation.drive((world) => world.phone.forget(check.integer("phone", phone, 0, HANDSETS - 1)));
   }
 
   /** Ends the link at the next connection event, or gives up connecting. */
@@ -112,10 +151,11 @@ export class Phone {
    * Connects, subscribes to data and to app replies (2b13), and runs until all that is done.
    * It first waits for a link that is ending, and for a module that is starting.
    */
-  open(options?: ConnectOptions): void {
+  open(options?: OpenOptions): void {
     const simulation = this.#simulation;
     simulation.drive(({ phone, air, module }) => {
-      const offer = this.#offer("phone.open", options);
+      const taken = simulation.warnings.options("phone.open", options, [...CONNECT_OPTIONS, "pair"]);
+      const offer = offerOf(taken);
       if (air.link) simulation.run(SETTLING_US, () => !air.link || air.link.ending);
       if (air.link?.ending) simulation.run(LINK_END_US, () => !air.link);
       const ready = (): boolean => air.scan() !== null || module.state !== "running";
@@ -124,10 +164,25 @@ export class Phone {
       if (!simulation.expect("connected", ANSWER_TIMEOUT_US, () => phone.connect(offer))) {
         throw new UserError("the phone could not connect");
       }
-      for (const uuid of [phone.dataService().toPhone, APP_REPLIES]) {
-        this.#answer("written", uuid, () => this.subscribe(uuid));
-      }
+      if (taken.pair && phone.hasBond() && this.encryptAndWait() === 0 && this.#subscribeToAll()) return;
+      const { status } = taken.pair ? this.pairAndWait(taken.pair === true ? {} : taken.pair) : { status: 0 };
+      if (status) throw new UserError(`pairing failed with reason ${status}`);
+      if (this.#subscribeToAll()) return;
+      simulation.warnings.add("phone.open could not subscribe, since the link is not secured: give it { pair: true }");
     });
+  }
+
+  /** Pairs, and runs until that has ended. `status` is 0 or the Security Manager's reason. */
+  pairAndWait(options?: PairAndWaitOptions): Paired {
+    return pairAndWait(
+      this.#simulation,
+      this.#simulation.warnings.options("phone.pairAndWait", options, [...PAIR_OPTIONS, "passkey"]),
+    );
+  }
+
+  /** Encrypts with the phone's bond, and runs until that has ended. Returns the `encrypted` event's status. */
+  encryptAndWait(): number {
+    return encryptAndWait(this.#simulation);
   }
 
   /** Writes with response, and runs until the answer. Returns 0 or the ATT error. */
@@ -141,20 +196,13 @@ export class Phone {
     return { status, bytes };
   }
 
-  #offer(call: string, options: ConnectOptions | undefined): Offer {
-    const taken = this.#simulation.warnings.options(call, options, CONNECT_OPTIONS);
-    const given = (name: keyof Offer): unknown => (taken[name] === undefined ? DEFAULT_OFFER[name] : taken[name]);
-    const integer = (name: keyof Offer, low: number, high: number, step?: number): number =>
-      check.integer(name, given(name), low, high, step);
-    return {
-      intervalUs: integer("intervalUs", 7500, 4_000_000, 1250),
-      timeoutUs: integer("timeoutUs", 100_000, 32_000_000, 10_000),
-      mtu: integer("mtu", 23, 517),
-      dataLength: integer("dataLength", 27, 251),
-      phy: check.choice("phy", given("phy"), [1, 2]),
-      packetsPerEvent: integer("packetsPerEvent", 1, 10_000),
-      acceptParams: check.flag("acceptParams", given("acceptParams")),
-    };
+  /** False if the module wants a secured link first. */
+  #subscribeToAll(): boolean {
+    const { toPhone } = this.#simulation.drive(({ phone }) => phone.dataService());
+    return [toPhone, APP_REPLIES].every(
+      (uuid) =>
+        this.#answer("written", uuid, () => this.subscribe(uuid)).status !== AttError.insufficientAuthentication,
+    );
   }
 
   #take(given: string | undefined): [Inbox, EventOf<"notify">[]] {
@@ -189,4 +237,20 @@ export class Phone {
     if (!answer) throw new UserError(`the request to ${uuid} got no answer within 30 s`);
     return answer;
   }
+}
+
+function offerOf(taken: ConnectOptions): Offer {
+  const given = (name: keyof Offer): unknown => (taken[name] === undefined ? DEFAULT_OFFER[name] : taken[name]);
+  const integer = (name: keyof Offer, low: number, high: number, step?: number): number =>
+    check.integer(name, given(name), low, high, step);
+  return {
+    intervalUs: integer("intervalUs", 7500, 4_000_000, 1250),
+    timeoutUs: integer("timeoutUs", 100_000, 32_000_000, 10_000),
+    mtu: integer("mtu", 23, 517),
+    dataLength: integer("dataLength", 27, 251),
+    phy: check.choice("phy", given("phy"), [1, 2]),
+    packetsPerEvent: integer("packetsPerEvent", 1, 10_000),
+    phone: integer("phone", 0, HANDSETS - 1),
+    acceptParams: check.flag("acceptParams", given("acceptParams")),
+  };
 }

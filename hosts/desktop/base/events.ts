@@ -16,6 +16,9 @@ export type BenchEvent = { t: number } & (
   | { e: "notify"; uuid: string; bytes: OwnBytes; event: number }
   | { e: "written"; uuid: string; status: number }
   | { e: "read"; uuid: string; status: number; bytes: OwnBytes }
+  | { e: "passkey" }
+  | { e: "paired"; status: number; authenticated: boolean; bonded: boolean }
+  | { e: "encrypted"; status: number }
   | { e: "disconnected"; by: EndedBy }
   | { e: "boot"; cause: BootCause }
   | { e: "off"; cause: "stop" | "cut" }
@@ -33,6 +36,9 @@ const BENCH_EVENTS: Record<BenchEvent["e"], true> = {
   notify: true,
   written: true,
   read: true,
+  passkey: true,
+  paired: true,
+  encrypted: true,
   disconnected: true,
   boot: true,
   off: true,
@@ -56,6 +62,8 @@ export type ProbeEvent = { t: number } & (
   | { e: "advertising"; advertisement: Advertisement | null }
   /** New connection parameters take effect, whichever central is connected. */
   | { e: "timing"; intervalUs: number; latency: number; timeoutUs: number }
+  /** The link has become encrypted, or has a new key, whichever central is connected. */
+  | { e: "encryption" }
   /** The payload of one L2CAP frame, once all of it has crossed. */
   | { e: "pdu"; from: "phone" | "module"; channel: number; bytes: Uint8Array; event: number }
   | { e: "warning"; message: string }

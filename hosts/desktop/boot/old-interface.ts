@@ -1,8 +1,7 @@
 // Firmware that was built for version 1 of modules/board.ts knows no pairing and no scan response.
 
 import type { Radio, RadioListener } from "../../../modules/board.js";
-
-const PAIRING_NOT_SUPPORTED = 0x05;
+import { Reason } from "../security/smp.js";
 
 /** Today's radio, as such firmware expects it. The rest of the board has only gained calls. */
 export function radioOfInterface1(radio: Radio): Radio {
@@ -34,7 +33,7 @@ function refusingToPair(listener: RadioListener): RadioListener {
     written: (...args) => listener.written(...args),
     read: (id) => listener.read(id),
     ready: () => listener.ready(),
-    pairingRequested: () => PAIRING_NOT_SUPPORTED,
+    pairingRequested: () => Reason.notSupported,
     keyRequested: () => undefined,
     passkeyShown() {},
     pairingEnded() {},

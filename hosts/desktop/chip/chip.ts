@@ -4,6 +4,7 @@ import type { Air } from "../radio/air.js";
 import { VirtualRadio } from "../radio/radio.js";
 import { boot, type BootResult } from "../boot/boot.js";
 import { radioOfInterface1 } from "../boot/old-interface.js";
+import type { SeededRandom } from "../security/random.js";
 import type { Engine } from "../engines/engine.js";
 import type { VirtualClock } from "../base/clock.js";
 import { Cpu } from "../engines/cpu.js";
@@ -23,6 +24,8 @@ export interface Surroundings {
   readonly wires: Wires;
   readonly line: HostLine;
   readonly air: Air;
+  /** The chip's random number generator. */
+  readonly random: SeededRandom;
   readonly engine: Engine;
   /** The firmware that the module came with. */
   readonly bundle: string;
@@ -46,7 +49,7 @@ export class Chip {
   ) {
     this.cpu = new Cpu(around.clock, around.observers);
     this.uart = new VirtualUart(this.cpu, around.line, around.wires);
-    this.radio = new VirtualRadio(this.cpu, around.air, () => memory.erasing);
+    this.radio = new VirtualRadio(this.cpu, around.air, around.random, () => memory.erasing);
     this.#flash = memory.controller(this.cpu);
     this.cpu.timers.timer(() => this.cpu.post(() => this.#boot())).after(BOOT_US);
   }

@@ -8,7 +8,7 @@ type Answered = (status: number, body: Uint8Array) => void;
 /** The phone's end of the attribute protocol. Its operations keep their order, and wait behind an open request. */
 export class AttClient {
   mtu = DEFAULT_MTU;
-  readonly #operations = new Queue<{ pdu: Uint8Array; answered?: Answered }>();
+  readonly #operations = new Queue<{ pdu: Uint8Array; answered?: Answered } | (() => void)>();
   #open: Answered | undefined;
 
   constructor(private readonly link: Link) {}
@@ -32,6 +32,12 @@ export class AttClient {
       if (!status) this.mtu = Math.min(offered, readU16(body, 0));
       done();
     });
+  }
+
+  /** Starts something else that keeps its place among the operations. */
+  inTurn(start: () => void): void {
+    this.#operations.push(start);
+    this.#flush(false);
   }
 
   command(handle: number, value: Uint8Array): void {
@@ -78,8 +84,11 @@ export class AttClient {
     while (!this.#open) {
       const operation = this.#operations.shift();
       if (!operation) return;
-      this.#open = operation.answered;
-      this.link.sendToModule(Channel.att, operation.pdu, { later });
+      if (typeof operation === "function") operation();
+      else {
+        this.#open = operation.answered;
+        this.link.sendToModule(Channel.att, operation.pdu, { later });
+      }
     }
   }
 }

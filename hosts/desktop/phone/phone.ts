@@ -1,4 +1,4 @@
-import { MAX_WRITE_BYTES, type Property } from "../../../modules/board.js";
+import { MAX_WRITE_BYTES, type Property, type SecurityLevel } from "../../../modules/board.js";
 import { UserError } from "../base/errors.js";
 import type { Air } from "../radio/air.js";
 import { AttClient } from "./att-client.js";
@@ -7,6 +7,10 @@ import type { AttributeTable, PlacedCharacteristic } from "../radio/attributes.j
 import { DEFAULT_DATA_LENGTH } from "../radio/lane.js";
 import type { Central, Link } from "../radio/air-link.js";
 import { Att, ATT_HEADER_BYTES, Channel, DEFAULT_MTU, readU16, signal, Signal } from "../radio/pdu.js";
+import { privateAddress } from "../security/addresses.js";
+import { SeededRandom } from "../security/random.js";
+import { Handset } from "./handset.js";
+import { PhoneSecurity, type PairingOffer } from "./phone-security.js";
 
 const MAX_QUEUED_OPERATIONS = 100_000;
 
@@ -20,6 +24,8 @@ export interface Offer {
   readonly packetsPerEvent: number;
   /** Whether it grants the connection parameters that the module asks for. */
   readonly acceptParams: boolean;
+  /** Which of the phones it is, from 0 to 15. */
+  readonly phone: number;
 }
 
 export const DEFAULT_OFFER: Offer = {
@@ -30,11 +36,18 @@ export const DEFAULT_OFFER: Offer = {
   phy: 1,
   packetsPerEvent: 6,
   acceptParams: true,
+  phone: 0,
 };
 
 export interface GattService {
   uuid: string;
-  characteristics: { uuid: string; properties: Property[] }[];
+  characteristics: { uuid: string; handle: number; properties: Property[] }[];
+}
+
+interface Session {
+  readonly link: Link;
+  readonly client: AttClient;
+  readonly security: PhoneSecurity;
 }
 
 /** The simulator's own central. It knows the module's table without discovery, as from a cache. */
@@ -42,7 +55,10 @@ export class VirtualPhone implements Central {
   /** The module's table on the latest link. */
   lastTable: AttributeTable | undefined;
   #offer = DEFAULT_OFFER;
-  #session: { link: Link; client: AttClient } | undefined;
+  #session: Session | undefined;
+  readonly #handsets: Handset[] = [];
+  readonly #random = new SeededRandom("phones");
+  #mtuExchanged = false;
   #reported = "";
 
   constructor(private readonly air: Air) {}
@@ -61,10 +77,31 @@ export class VirtualPhone implements Central {
     return this.#session?.client.queued ?? 0;
   }
 
+  /** The level of its link's security. */
+  get level(): SecurityLevel {
+    return this.#session?.security.level ?? 0;
+  }
+
+  /** Whether it is pairing or starting encryption. */
+  get securing(): boolean {
+    return this.#session?.security.busy ?? false;
+  }
+
+  get wantsPasskey(): boolean {
+    return this.#session?.security.wantsPasskey ?? false;
+  }
+
+  /** By default, of the phone that connected last. */
+  hasBond(phone = this.#offer.phone): boolean {
+    return this.#handset(phone).bond !== undefined;
+  }
+
   connect(offer: Offer): void {
     if (offer.timeoutUs <= 2 * offer.intervalUs) throw new UserError("timeoutUs must be more than twice intervalUs");
     if (!this.air.link && !this.air.scan()?.connectable) throw new UserError("the module is not advertising");
-    this.air.connect(this, { ...offer, latency: 0 });
+    this.air.demandFree();
+    const address = privateAddress(this.#handset(offer.phone).identityKey, this.#random);
+    this.air.connect(this, { ...offer, latency: 0, address });
     this.#offer = offer;
   }
 
@@ -73,10 +110,47 @@ export class VirtualPhone implements Central {
     else this.#linked().link.hangUp();
   }
 
+  pair(offer: PairingOffer): void {
+    this.#linked().security.pair(offer);
+  }
+
+  passkey(digits: string): void {
+    this.#linked().security.typePasskey(digits);
+  }
+
+  encrypt(): void {
+    this.#linked().security.encrypt();
+  }
+
+  forget(phone: number): void {
+    this.#handset(phone).bond = undefined;
+  }
+
+  /** A link allows one exchange. `done` gets the MTU that holds, also if there has been one. */
+  exchangeMtu(offered: number, done: (mtu: number) => void = () => {}): void {
+    const { client } = this.#linked();
+    if (this.#mtuExchanged) return client.inTurn(() => done(client.mtu));
+    this.#mtuExchanged = true;
+    client.exchangeMtu(offered, () => {
+      this.changed();
+      done(client.mtu);
+    });
+  }
+
+  /** Changes the connection interval, 6 events from now. */
+  requestInterval(intervalUs: number): void {
+    const { link } = this.#linked();
+    link.updateTiming({ intervalUs, latency: 0, timeoutUs: Math.max(link.events.timeoutUs, 4 * intervalUs) });
+  }
+
   services(): GattService[] {
     return this.#linked().link.peripheral.table.services.map(({ uuid, characteristics }) => ({
       uuid,
-      characteristics: characteristics.map(({ uuid, properties }) => ({ uuid, properties: [...properties] })),
+      characteristics: characteristics.map(({ uuid, handle, properties }) => ({
+        uuid,
+        handle,
+        properties: [...properties],
+      })),
     }));
   }
 
@@ -121,20 +195,23 @@ export class VirtualPhone implements Central {
   connected(link: Link): void {
     const { mtu, dataLength, phy } = this.#offer;
     const client = new AttClient(link);
-    this.#session = { link, client };
+    const security = new PhoneSecurity(this.air, link, client, this.#handset(this.#offer.phone), this.#random);
+    this.#session = { link, client, security };
+    this.#mtuExchanged = false;
     this.lastTable = link.peripheral.table;
     this.#reported = "";
     this.changed();
     const updatePhy = (): void => void (phy === 2 && link.updatePhy(phy));
     if (dataLength > DEFAULT_DATA_LENGTH) link.updateDataLength(dataLength, updatePhy);
     else updatePhy();
-    if (mtu > DEFAULT_MTU) client.exchangeMtu(mtu, () => this.changed());
+    if (mtu > DEFAULT_MTU) this.exchangeMtu(mtu);
   }
 
   received(channel: number, pdu: Uint8Array): void {
     if (!this.#session) return;
-    const { link, client } = this.#session;
+    const { link, client, security } = this.#session;
     if (channel === Channel.signalling) this.#parametersRequested(link, pdu);
+    else if (channel === Channel.security) security.receive(pdu);
     else if (pdu[0] !== Att.notification) client.receive(pdu);
     else {
       const uuid = link.peripheral.table.at(readU16(pdu, 1))?.type ?? "";
@@ -154,7 +231,12 @@ export class VirtualPhone implements Central {
   }
 
   disconnected(): void {
+    this.#session?.security.stop();
     this.#session = undefined;
+  }
+
+  #handset(phone: number): Handset {
+    return (this.#handsets[phone] ??= new Handset(phone));
   }
 
   #parametersRequested(link: Link, pdu: Uint8Array): void {
@@ -170,7 +252,7 @@ export class VirtualPhone implements Central {
     this.air.observers.emit({ t: this.air.clock.now, e: "written", uuid, status });
   }
 
-  #linked(): { link: Link; client: AttClient } {
+  #linked(): Session {
     if (!this.#session || this.state !== "connected") throw new UserError("the phone is not connected");
     return this.#session;
   }

@@ -3,6 +3,7 @@ import type { EndedBy, Observers } from "../base/events.js";
 import type { VirtualClock } from "../base/clock.js";
 import type { AttributeTable } from "./attributes.js";
 import { ConnectionEvents } from "./connection-events.js";
+import { Encryption } from "./encryption.js";
 import type { Lane, Parcel } from "./lane.js";
 import { Att, Channel, L2CAP_HEADER_BYTES } from "./pdu.js";
 
@@ -27,6 +28,16 @@ export interface LinkTiming {
 
 export interface LinkOffer extends LinkTiming {
   readonly packetsPerEvent: number;
+  /** The central's address on this link, in the form of `Addresses`. One that pairs has to give it. */
+  readonly address?: Uint8Array;
+  /** The module's address as the central saw it, if that is not the advertised one, as behind a real controller. */
+  readonly moduleAddress?: Uint8Array;
+}
+
+/** Each has 7 bytes: 0 for public or 1 for random, then the address, least significant byte first. */
+export interface Addresses {
+  readonly phone: Uint8Array;
+  readonly module: Uint8Array;
 }
 
 /** Whatever plays the phone: the simulator's own, or an outside host stack. */
@@ -50,6 +61,9 @@ export interface Peripheral {
   readonly paused: boolean;
   received(channel: number, pdu: Uint8Array): void;
   timingChanged(timing: LinkTiming): void;
+  /** The phone is starting encryption. `found` is called later, with the module's key if it has one. */
+  findKey(found: (key: Uint8Array | undefined) => void): void;
+  encrypted(): void;
   eventEnded(): void;
   disconnected(): void;
 }
@@ -58,11 +72,14 @@ export interface Sending {
   /** Not in the connection event under way. */
   readonly later?: boolean;
   readonly delivered?: () => void;
+  /** For a frame to the phone: the module has learnt that it was delivered. */
+  readonly acknowledged?: () => void;
 }
 
 /** One connection. It carries L2CAP frames and the link layer's procedures between its two ends. */
 export class Link {
   readonly events: ConnectionEvents;
+  readonly encryption: Encryption;
   /** Whether that end has said goodbye. */
   readonly leaving = { phone: false, module: false };
   #moduleAlive = true;
@@ -73,18 +90,20 @@ export class Link {
     private readonly central: Central,
     readonly peripheral: Peripheral,
     offer: LinkOffer,
+    readonly addresses: Addresses,
   ) {
     const conditions = {
       stalled: () => !this.#moduleAlive || air.stalled,
       paused: () => peripheral.paused,
-      accepting: () => peripheral.accepting,
-      phoneAccepting: () => central.accepting ?? true,
+      accepting: () => peripheral.accepting && !this.encryption.paused,
+      phoneAccepting: () => (central.accepting ?? true) && !this.encryption.paused,
       notificationsPerEvent: () => peripheral.limits.notificationsPerEvent,
       eventEnded: () => peripheral.eventEnded(),
       timedOut: () => this.#end("timeout"),
     };
     this.events = new ConnectionEvents(air.clock, conditions, offer.intervalUs, offer.timeoutUs, offer.packetsPerEvent);
     this.events.latency = offer.latency;
+    this.encryption = this.#createEncryption();
   }
 
   /** The number of the connection event under way, or of the last. */
@@ -102,7 +121,9 @@ export class Link {
   sendToModule(channel: number, pdu: Uint8Array, sending: Sending = {}): void {
     if (this.#ended || this.leaving.phone) return;
     const { data, urgent } = this.events.toModule;
-    (channel === Channel.att ? data : urgent).push(this.#frame("phone", channel, pdu, sending));
+    (channel === Channel.att || channel === Channel.security ? data : urgent).push(
+      this.#frame("phone", channel, pdu, sending),
+    );
   }
 
   updateTiming(timing: LinkTiming, done?: () => void): void {
@@ -171,15 +192,43 @@ export class Link {
     this.#hangUpIfAlone();
   }
 
+  #createEncryption(): Encryption {
+    const { air, events, peripheral } = this;
+    return new Encryption({
+      toModuleInOrder: (size, arrive) => {
+        if (!this.#ended && !this.leaving.phone) events.toModule.data.push({ size, earliest: this.event + 1, arrive });
+      },
+      toModule: (size, arrive) => this.#control(events.toModule, size, 1, arrive),
+      toPhone: (size, arrive) => this.#control(events.toPhone, size, 1, arrive),
+      findKey: (found) => peripheral.findKey(found),
+      started: () => {
+        events.encrypted = true;
+        air.observers.emit({ t: air.clock.now, e: "encryption" });
+        peripheral.encrypted();
+      },
+      leave: (politely) => {
+        if (politely) return this.disconnect();
+        this.loseModule();
+        peripheral.disconnected();
+      },
+    });
+  }
+
   #hangUpIfAlone(): void {
     if (this.leaving.phone && !this.#moduleAlive) this.events.after(1, () => this.#end("phone"));
   }
 
-  #frame(from: "phone" | "module", channel: number, pdu: Uint8Array, { later, delivered }: Sending): Parcel {
+  #frame(
+    from: "phone" | "module",
+    channel: number,
+    pdu: Uint8Array,
+    { later, delivered, acknowledged }: Sending,
+  ): Parcel {
     return {
       size: L2CAP_HEADER_BYTES + pdu.length,
       earliest: this.event + (later ? 1 : 0),
       notification: channel === Channel.att && pdu[0] === Att.notification,
+      acknowledged,
       arrive: () => {
         this.air.observers.emit({ t: this.air.clock.now, e: "pdu", from, channel, bytes: pdu, event: this.event });
         delivered?.();

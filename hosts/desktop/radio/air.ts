@@ -2,12 +2,14 @@ import type { Advertisement } from "../base/advertisement.js";
 import { UserError } from "../base/errors.js";
 import type { Timer, VirtualClock } from "../base/clock.js";
 import type { Observers } from "../base/events.js";
+import { parseAddress } from "../security/addresses.js";
 import { Link, type Central, type LinkOffer, type Peripheral } from "./air-link.js";
 
 /** From the start of advertising until a phone can have answered its first packets. */
 const FIRST_EVENT_US = 2000;
 /** The mean of the random delay that Bluetooth adds to each advertising interval. */
 const ADVERTISING_DELAY_US = 5000;
+const NO_ADDRESS = new Uint8Array(7);
 
 export interface Advertiser {
   describe(): Advertisement;
@@ -62,11 +64,15 @@ export class Air {
     return this.#advertising?.advertiser.describe() ?? null;
   }
 
-  /** Connects at the next advertising event, whenever that is. */
-  connect(central: Central, offer: LinkOffer): void {
+  demandFree(): void {
     if (this.link?.ending)
       throw new UserError("a phone is already connected, though its link is ending: let time run first");
     if (this.link || this.#initiator) throw new UserError("a phone is already connected or connecting");
+  }
+
+  /** Connects at the next advertising event, whenever that is. */
+  connect(central: Central, offer: LinkOffer): void {
+    this.demandFree();
     this.#initiator = { central, offer };
     this.#plan();
   }
@@ -97,7 +103,12 @@ export class Air {
     const { advertiser } = this.#advertising;
     const { central, offer } = this.#initiator;
     this.#advertising = this.#initiator = undefined;
-    advertiser.accept((peripheral) => (this.link = new Link(this, central, peripheral, offer)));
+    const { address, addressType } = advertiser.describe();
+    const addresses = {
+      phone: offer.address ?? NO_ADDRESS,
+      module: offer.moduleAddress ?? parseAddress(address, addressType),
+    };
+    advertiser.accept((peripheral) => (this.link = new Link(this, central, peripheral, offer, addresses)));
     this.observers.emit({ t: this.clock.now, e: "connected", intervalUs: offer.intervalUs });
     if (this.link) central.connected(this.link);
   }

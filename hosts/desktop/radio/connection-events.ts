@@ -3,6 +3,8 @@ import { DEFAULT_DATA_LENGTH, Lane, type Parcel } from "./lane.js";
 
 const FIRST_EVENT_US = 2500;
 const PACKET_GAP_US = 150;
+/** The message integrity check, on every encrypted packet that is not empty. */
+const MIC_BYTES = 4;
 /** An event ends at least this long before the next. */
 const EVENT_MARGIN_US = 300;
 
@@ -27,6 +29,7 @@ export class ConnectionEvents {
   latency = 0;
   dataLength = DEFAULT_DATA_LENGTH;
   phy: 1 | 2 = 1;
+  encrypted = false;
   /** The number of the event under way, or of the last. */
   #event = -1;
   /** The start of the event under way, or of the next. */
@@ -131,6 +134,7 @@ export class ConnectionEvents {
     this.#hear();
     this.#exchanges++;
     this.#next.after(PACKET_GAP_US);
+    this.toPhone.acknowledge();
     this.toModule.advance(this.#down, this.#downBytes);
     if (this.toPhone.advance(this.#up, this.#upBytes) && this.#up?.notification) this.#notifications++;
   }
@@ -148,8 +152,9 @@ export class ConnectionEvents {
     this.#supervision.cancel();
   }
 
-  /** Preamble, access address, header, payload and CRC. */
+  /** Preamble, access address, header, payload, integrity check and CRC. */
   #airUs(payload: number): number {
-    return this.phy === 1 ? (payload + 10) * 8 : (payload + 11) * 4;
+    const bytes = payload && this.encrypted ? payload + MIC_BYTES : payload;
+    return this.phy === 1 ? (bytes + 10) * 8 : (bytes + 11) * 4;
   }
 }

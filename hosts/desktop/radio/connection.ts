@@ -1,25 +1,22 @@
-import type { ConnectionParameters, LinkLimits } from "../../../modules/board.js";
-import type { Cpu } from "../engines/cpu.js";
+import type { ConnectionParameters, LinkLimits, RadioListener } from "../../../modules/board.js";
 import { copyWrapping, fitsRing } from "../base/ring.js";
 import { AttServer, type Served } from "./att-server.js";
 import type { AttributeTable } from "./attributes.js";
-import type { EventQueue, Held } from "./event-queue.js";
+import type { Held } from "./event-queue.js";
 import { DEFAULT_DATA_LENGTH } from "./lane.js";
 import type { Link, LinkTiming, Peripheral } from "./air-link.js";
 import { Att, ATT_HEADER_BYTES, Channel, DEFAULT_MTU, readU16, signal, Signal, u16 } from "./pdu.js";
+import { SecurityManager, type SecurityHost } from "./security-manager.js";
 
-/** The notifications that the radio holds, unless fewer may go in one event. */
+/** The notifications that the radio holds, unless only a few may go in one event. */
 const NOTIFICATION_QUEUE = 16;
 /** With this many frames waiting for the CPU, the radio takes no more. */
 const UNSERVED_FRAMES = 6;
-const PAIRING_REQUEST = 0x01;
-const PAIRING_NOT_SUPPORTED = [0x05, 0x05];
 /** Signalling codes that answer something, and so get no answer. */
 const SIGNAL_RESPONSES: readonly number[] = [Signal.reject, 0x07, Signal.parametersResponse, 0x15, 0x18, 0x1a];
 
-export interface ConnectionHost extends Served {
-  readonly cpu: Cpu;
-  readonly events: EventQueue;
+export interface ConnectionHost extends Served, SecurityHost {
+  readonly listener: RadioListener;
   paused(): boolean;
   /** Called just before the firmware learns of the link, and just after it has learnt of its end. */
   present(connection: Connection | undefined): void;
@@ -33,7 +30,10 @@ export class Connection implements Peripheral {
   ended = false;
   #server: AttServer | undefined;
   #heldRequest: Uint8Array | undefined;
+  readonly #security: SecurityManager;
+  /** Notifications that the phone has not acknowledged, and those of them that it has not got. */
   #queued = 0;
+  #undelivered = 0;
   readonly #unsent: number[] = [];
   /** Whether the firmware waits for notifications to leave, and whether one has. */
   #wait: "none" | "waiting" | "over" = "none";
@@ -47,6 +47,7 @@ export class Connection implements Peripheral {
     const { events, table, listener } = host;
     this.table = table;
     this.link = join(this);
+    this.#security = new SecurityManager(host, this.link);
     events.post(() => {
       host.present(this);
       this.limits = listener.connected(...inUnits(this.link.events));
@@ -67,14 +68,26 @@ export class Connection implements Peripheral {
     this.host.events.postFrame(() => {
       if (channel === Channel.att) return this.#serve(pdu);
       if (channel === Channel.signalling) this.#signalled(pdu);
-      else if (channel === Channel.security && pdu[0] === PAIRING_REQUEST) {
-        this.#reply(channel, Uint8Array.from(PAIRING_NOT_SUPPORTED));
-      }
+      else if (channel === Channel.security) this.#security.receive(pdu);
     });
   }
 
   timingChanged(timing: LinkTiming): void {
     this.host.events.post(() => this.host.listener.parametersChanged(...inUnits(timing)));
+  }
+
+  findKey(found: (key: Uint8Array | undefined) => void): void {
+    this.host.events.post(() => found(this.#security.findKey()));
+  }
+
+  encrypted(): void {
+    this.host.events.post(() => this.#security.encrypted((level) => this.#server && (this.#server.level = level)));
+  }
+
+  /** The chip stops, without a goodbye. */
+  halt(): void {
+    this.#security.stop();
+    if (!this.ended) this.link.loseModule();
   }
 
   eventEnded(): void {
@@ -88,6 +101,7 @@ export class Connection implements Peripheral {
     const { events } = this.host;
     if (events.held === "request") events.resume();
     events.post(() => {
+      this.#security.stop();
       this.host.listener.disconnected();
       this.host.present(undefined);
     });
@@ -103,15 +117,21 @@ export class Connection implements Peripheral {
     const objection = this.#objectionTo(id, ring, start, length);
     if (objection) this.host.cpu.breach(objection);
     if (objection || this.ended || this.link.leaving.module || !this.#server?.subscribed.has(id)) return false;
-    if (this.#queued >= (this.limits.notificationsPerEvent || NOTIFICATION_QUEUE)) return this.#notYet();
+    // One more than an event takes, since the last packet of each stays queued until the next.
+    const { notificationsPerEvent } = this.limits;
+    if (this.#queued >= (notificationsPerEvent ? notificationsPerEvent + 1 : NOTIFICATION_QUEUE)) return this.#notYet();
 
     const pdu = new Uint8Array(ATT_HEADER_BYTES + length);
     pdu[0] = Att.notification;
     [pdu[1], pdu[2]] = u16(this.table.byId[id].handle);
     copyWrapping(ring, start, pdu, ATT_HEADER_BYTES, length);
     this.#queued++;
+    this.#undelivered++;
     this.#unsent[id] = this.unsent(id) + length;
-    this.link.sendToPhone(Channel.att, pdu, { delivered: () => this.#delivered(id, length) });
+    this.link.sendToPhone(Channel.att, pdu, {
+      delivered: this.#delivered,
+      acknowledged: () => this.#acknowledged(id, length),
+    });
     return true;
   }
 
@@ -150,12 +170,16 @@ export class Connection implements Peripheral {
     return false;
   }
 
-  #delivered(id: number, length: number): void {
+  /** The firmware is told when the radio has nothing left to send, or else once, when the event ends. */
+  readonly #delivered = (): void => {
+    if (!--this.#undelivered) this.eventEnded();
+  };
+
+  #acknowledged(id: number, length: number): void {
     this.#queued--;
     this.#unsent[id] -= length;
     if (this.#wait === "waiting") this.#wait = "over";
-    // Otherwise the firmware is told once, when the event ends.
-    if (!this.#queued) this.eventEnded();
+    if (!this.#undelivered) this.eventEnded();
   }
 
   #reply(channel: number, pdu: Uint8Array): void {

@@ -11,15 +11,19 @@ export interface Parcel {
   /** Whether it counts towards the module's limit of notifications in one event. */
   readonly notification?: boolean;
   readonly arrive: () => void;
+  /** The sender has learnt that it arrived, from the other end's next packet. */
+  readonly acknowledged?: () => void;
 }
 
 /** One direction of a link. Urgent parcels, which are all short, overtake the others. */
 export class Lane {
   readonly urgent = new Queue<Parcel>();
   readonly data = new Queue<Parcel>();
+  /** Of the parcel that arrived last. */
+  #unacknowledged: (() => void) | undefined;
 
   get empty(): boolean {
-    return !this.urgent.length && !this.data.length;
+    return !this.urgent.length && !this.data.length && !this.#unacknowledged;
   }
 
   next(event: number, mayGo: (data: Parcel) => boolean): Parcel | undefined {
@@ -36,8 +40,16 @@ export class Lane {
     parcel.size -= bytes;
     if (parcel.size) return false;
     queue.shift();
+    this.#unacknowledged = parcel.acknowledged;
     parcel.arrive();
     return true;
+  }
+
+  /** The other end's next packet has come. */
+  acknowledge(): void {
+    const acknowledged = this.#unacknowledged;
+    this.#unacknowledged = undefined;
+    acknowledged?.();
   }
 
   clear(): void {

@@ -8,6 +8,7 @@ import type {
 } from "../../../modules/board.js";
 import type { Cpu } from "../engines/cpu.js";
 import { inRange } from "../base/ring.js";
+import type { SeededRandom } from "../security/random.js";
 import type { Air } from "./air.js";
 import { AttributeTable } from "./attributes.js";
 import { Connection, type ConnectionHost } from "./connection.js";
@@ -31,6 +32,7 @@ export class VirtualRadio implements Radio {
   constructor(
     private readonly cpu: Cpu,
     private readonly air: Air,
+    private readonly random: SeededRandom,
     private readonly paused: () => boolean,
   ) {}
 
@@ -43,15 +45,25 @@ export class VirtualRadio implements Radio {
     if (services.flatMap((service) => service.characteristics).length > MAX_CHARACTERISTICS) {
       this.cpu.breach(`the table has more than ${MAX_CHARACTERISTICS} characteristics`);
     }
-    const { cpu, paused } = this;
+    const { cpu, random, paused } = this;
     const events = new EventQueue(cpu);
     const table = new AttributeTable(services);
-    this.#host = { cpu, events, table, listener, level, paused, present: (connection) => (this.#known = connection) };
+    this.#host = {
+      cpu,
+      events,
+      random,
+      table,
+      listener,
+      level,
+      paused,
+      present: (connection) => (this.#known = connection),
+    };
   }
 
   halt(): void {
     this.air.advertise(undefined);
-    this.#live?.link.loseModule();
+    this.#known?.halt();
+    if (this.#newest !== this.#known) this.#newest?.halt();
   }
 
   setName(name: string): void {
@@ -66,7 +78,7 @@ export class VirtualRadio implements Radio {
     live.link.powerChanged();
   }
 
-  advertise({ address, randomAddress, data, scanResponse = new Uint8Array(), interval, channels }: Advertising): void {
+  advertise({ address, randomAddress, data, scanResponse, interval, channels }: Advertising): void {
     const host = this.#started();
     if (!host || this.#live) return;
     const longest = Math.max(data.length, scanResponse.length);

@@ -24,17 +24,23 @@ function radioRig(limits = {}) {
     (...values) =>
       void heard.push([name, ...values].join(" "));
   const rig = bareWorld(({ radio }) => {
-    radio.start(SERVICES, {
-      connected: () => ({ mtu: 23, dataLength: 27, phy: 1, notificationsPerEvent: 0, ...limits }),
-      written: (id, bytes, length) => (heard.push(`written ${id} ${hex(bytes.subarray(0, length))}`), 0),
-      read: () => VALUE,
-      ...Object.fromEntries(["parametersChanged", "mtuChanged", "disconnected", "ready"].map((n) => [n, note(n)])),
-      subscribed() {},
-    });
+    radio.start(
+      SERVICES,
+      {
+        connected: () => ({ mtu: 23, dataLength: 27, phy: 1, notificationsPerEvent: 0, ...limits }),
+        written: (id, bytes, length) => (heard.push(`written ${id} ${hex(bytes.subarray(0, length))}`), 0),
+        read: () => VALUE,
+        ...Object.fromEntries(["parametersChanged", "mtuChanged", "disconnected", "ready"].map((n) => [n, note(n)])),
+        subscribed() {},
+        pairingRequested: () => 5,
+      },
+      0,
+    );
     radio.advertise({
       address: "020000000001",
       randomAddress: false,
       data: unhex("020106"),
+      scanResponse: new Uint8Array(),
       interval: 32,
       channels: 7,
     });

@@ -1,6 +1,7 @@
 // The bench protocol's requests, as calls of the API, which checks their fields.
 
 import { choice } from "../../../hosts/desktop/api/checks.js";
+import { PAIR_OPTIONS } from "../../../hosts/desktop/api/pairing.js";
 import { CONNECT_OPTIONS } from "../../../hosts/desktop/api/phone.js";
 import type { Simulator } from "../../../hosts/desktop/api/simulator.js";
 import { UserError } from "../../../hosts/desktop/base/errors.js";
@@ -35,6 +36,10 @@ const OPERATIONS: Record<string, Operation> = {
     sim.phone.write(uuid, fromHex(hex), { response }),
   ),
   read: op(["uuid"], (sim, { uuid }) => sim.phone.read(uuid)),
+  pair: op(PAIR_OPTIONS, (sim, request) => sim.phone.pair(request)),
+  passkey: op(["digits"], (sim, { digits }) => sim.phone.passkey(digits)),
+  encrypt: op([], (sim) => sim.phone.encrypt()),
+  forget: op(["phone"], (sim, { phone }) => sim.phone.forget(phone)),
   disconnect: op([], (sim) => sim.phone.disconnect()),
   stall: op(["us"], (sim, { us }) => sim.phone.stall(us)),
   rssi: op(["dbm"], (sim, { dbm }) => sim.phone.setRssi(dbm)),
