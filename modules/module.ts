@@ -133,7 +133,7 @@ export class Module implements Controls, Firmware {
       verified: this.link.verification.verified,
       securityLevel: this.securityLevel(),
       bonds: this.bondCount(),
-      settings: Object.fromEntries(SETTING_NAMES.map((name) => [name, shownValue(name, this)])),
+      settings: Object.fromEntries(SETTING_NAMES.map((name) => [name, shownValue(name, this)])) as Settings,
       unsaved: !sameSettings(this.settings, this.store.saved),
       toPhone: this.toPhone.traffic(this.link.unsent()),
       toHost: this.toHost.traffic(),

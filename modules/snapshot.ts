@@ -1,4 +1,5 @@
 // What the firmware shows of itself to a simulator. Plain data, so that it can cross a pipe as JSON.
+import type { SettingName } from "./settings/settings.js";
 
 export type DiscardReason =
   | "notConnected"
@@ -32,7 +33,7 @@ export interface Snapshot {
   /** How many phones are bonded. */
   readonly bonds?: number;
   /** Each setting's value as its query gives it, one character for each byte. */
-  readonly settings: Readonly<Record<string, string>>;
+  readonly settings: Readonly<Record<SettingName, string>>;
   readonly unsaved: boolean;
   readonly toPhone: Traffic;
   readonly toHost: Traffic;
