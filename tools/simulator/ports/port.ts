@@ -27,5 +27,7 @@ export interface Port {
   write(bytes: Uint8Array): number;
   /** The client's settings at this moment, if the port has any. */
   readonly settings?: LineSettings;
+  /** Set while the client does something that this port lets pass, and a real one might not. */
+  readonly warning?: string;
   close(): void;
 }

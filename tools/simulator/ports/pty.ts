@@ -35,7 +35,7 @@ export function openTerminal(): Terminal | undefined {
 
 /**
  * A pseudo-terminal that acts as a serial port. It is polled, since a stream would block the process when nobody reads.
- * We keep the client's end open too: only so can we undo the exclusive open of a client that has gone.
+ * We keep the client's end open too: once a client has made it exclusive, only root could open it to undo that.
  */
 export class PtyPort implements Port {
   readonly name: string;
@@ -46,6 +46,7 @@ export class PtyPort implements Port {
   readonly #buffer = Buffer.alloc(65536);
   #inputAt = -Infinity;
   #writes = 0;
+  #wantsExclusive = false;
   /** The parity of a client that has gone still holds for the last bytes that it wrote. */
   #parityIsOld = false;
   #unlink: (() => void) | undefined;
@@ -93,6 +94,16 @@ export class PtyPort implements Port {
     return this.#linux?.termios.settings;
   }
 
+  get warning(): string | undefined {
+    if (!this.#linux) return undefined;
+    if (this.#wantsExclusive && this.#linux.watch.clients > 1) {
+      return "a second program has opened a port that is in exclusive use, which a real adapter would refuse";
+    }
+    return this.hasClient && this.#linux.termios.checksParity
+      ? "the host checks parity, and this port cannot tell whether it sends any: the module takes only 8N1"
+      : undefined;
+  }
+
   read(most: number): Uint8Array | undefined {
     const space = this.#buffer.subarray(0, Math.max(most, 0));
     let length = 0;
@@ -126,6 +137,8 @@ export class PtyPort implements Port {
     const { watch, termios } = this.#linux;
     watch.update();
     this.#tidyUp();
+    // On a pseudo-terminal it would outlast its client, and undoing it at the close is too late for a prompt reopening.
+    if (termios.endExclusiveUse()) this.#wantsExclusive = watch.clients > 0;
     if (watch.writes !== this.#writes) this.midWrite = false;
     else if (length) this.midWrite = length >= WRITE_PIECE_BYTES;
     this.#writes = watch.writes;
@@ -142,6 +155,7 @@ export class PtyPort implements Port {
     this.departures = watch.departures;
     this.#parityIsOld = true;
     termios.discardUnread();
-    if (!watch.clients) termios.release();
+    this.#wantsExclusive = false;
+    termios.resumeOutput();
   }
 }

@@ -2,11 +2,19 @@ import type { Libc } from "./libc.js";
 import type { LineSettings } from "./port.js";
 
 // From Linux's asm-generic/ioctls.h and termbits.h.
-const Request = { TCGETS2: 0x802c542a, TCSETS2: 0x402c542b, TCXONC: 0x540a, TCFLSH: 0x540b, TIOCNXCL: 0x540d };
+const Request = {
+  TCGETS2: 0x802c542a,
+  TCSETS2: 0x402c542b,
+  TCXONC: 0x540a,
+  TCFLSH: 0x540b,
+  TIOCNXCL: 0x540d,
+  TIOCGEXCL: 0x80045440,
+};
 const Flag = { CSTOPB: 0x40, PARODD: 0x200, CMSPAR: 0x40000000, CRTSCTS: 0x80000000 };
+const INPCK = 0x10;
 const [TCIFLUSH, TCOOFF, TCOON] = [0, 0, 1];
-/** The size of `struct termios2`, and where its control flags and its output rate are. */
-const Layout = { bytes: 44, flags: 8, baud: 40 };
+/** The size of `struct termios2`, and where its input flags, control flags and output rate are. */
+const Layout = { bytes: 44, inputFlags: 0, flags: 8, baud: 40 };
 
 /** The state that Linux keeps for the client's end of a pseudo-terminal. */
 export class Termios {
@@ -33,9 +41,21 @@ export class Termios {
     this.libc.ioctl(this.descriptor, Request.TCFLSH, TCIFLUSH);
   }
 
-  /** Does what the last close of a serial port does, and that of a pseudo-terminal does not. */
-  release(): void {
+  /** Many programs that use parity also have it checked, and this flag does stay. */
+  get checksParity(): boolean {
+    return (this.#read().readInt32LE(Layout.inputFlags) & INPCK) !== 0;
+  }
+
+  /** Undoes TIOCEXCL, and returns whether it was in force. */
+  endExclusiveUse(): boolean {
+    const exclusive = Buffer.alloc(4);
+    this.libc.ioctl(this.descriptor, Request.TIOCGEXCL, exclusive);
+    if (!exclusive.readInt32LE()) return false;
     this.libc.ioctl(this.descriptor, Request.TIOCNXCL, 0);
+    return true;
+  }
+
+  resumeOutput(): void {
     // TCOON ends a stop by XOFF only after a TCOOFF.
     for (const action of [TCOOFF, TCOON]) this.libc.ioctl(this.descriptor, Request.TCXONC, action);
   }

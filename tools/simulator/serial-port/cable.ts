@@ -10,6 +10,7 @@ import { TransmitQueue } from "./transmit-queue.js";
 /** No client can be in time for the first status lines, so their loss is no news. */
 const START_US = 1_000_000;
 const WHOSE = "for the host";
+const IGNORES_RTS = "RTS holds the host back, but its port has no RTS/CTS flow control: a real adapter would send on";
 
 /** Joins the program on the serial port to the module's pins, as a USB serial adapter does. */
 export class Cable {
@@ -23,7 +24,8 @@ export class Cable {
   #ctsLevel: 0 | 1 = 0;
   #droveWakeup = false;
   #continues = false;
-  #warnedOfRts = false;
+  /** What the present client has been warned of. */
+  readonly #warnings = new Set<string>();
 
   constructor(
     private readonly session: Session,
@@ -46,7 +48,9 @@ export class Cable {
     const retryMs = this.#deliver();
     this.#queue.setStopped(host.stopped ?? false);
     this.#driveCts();
-    this.#warnOfIgnoredRts();
+    this.#warn(host.warning);
+    // Such a client is held back all the same, since programs written for this simulator rely on that.
+    if (!host.hasLines && host.settings?.rtscts === false && this.#queue.held) this.#warn(IGNORES_RTS);
     return host.pollMs ?? retryMs;
   }
 
@@ -71,7 +75,8 @@ export class Cable {
       case "close":
         this.#queue.clientLeft();
         this.#rtsAsserted = true;
-        this.#continues = this.#warnedOfRts = false;
+        this.#continues = false;
+        this.#warnings.clear();
         // Without a client the pins are as if unwired, so that the console and the panel can go on.
         if (this.#droveWakeup) this.#setDtr(true);
     }
@@ -130,14 +135,10 @@ export class Cable {
     this.#ctsLevel = level;
   }
 
-  /** A pseudo-terminal's client is held even if it did not ask for that, and would lose bytes on a real adapter. */
-  #warnOfIgnoredRts(): void {
-    const { host } = this;
-    if (this.#warnedOfRts || host.hasLines || host.settings?.rtscts !== false || !this.#queue.held) return;
-    this.#warnedOfRts = true;
-    this.session.log.note(
-      "warning: RTS holds the host back, but its port has no RTS/CTS flow control: a real adapter would send on",
-    );
+  #warn(text: string | undefined): void {
+    if (!text || this.#warnings.has(text)) return;
+    this.#warnings.add(text);
+    this.session.log.note(`warning: ${text}`);
   }
 }
 

@@ -35,6 +35,10 @@ export class PlainHost implements Host {
     return this.port.midWrite;
   }
 
+  get warning(): string | undefined {
+    return this.port.warning;
+  }
+
   hint(baud: number): string {
     return this.port.hint(baud);
   }

@@ -139,15 +139,34 @@ describe("the UART's pseudo-terminal, like a USB adapter,", () => {
     assert.equal(notifications.join(""), "x".repeat(500));
   });
 
-  it("holds an exclusive open until its client has gone, and no longer", async () => {
-    const { py, open, ask, run } = await opened();
+  it("lets a client that is not root reopen it at once after an exclusive open", async () => {
+    const { py, open, ask, printed } = await opened();
+    for (let turn = 0; turn < 2; turn++) {
+      await py("fcntl.ioctl(s, termios.TIOCEXCL)");
+      assert.match(await ask("AT:VER?"), VERSION);
+      await py("s.close()");
+      await open();
+    }
+    assert.doesNotMatch(printed(), /warning/);
+  });
+
+  it("keeps a locked port to its client, and warns of a second client in an exclusive one", async () => {
+    const { py, open, run, host, printed } = await opened("115200, exclusive=True");
+    await assert.rejects(open("115200, exclusive=True"), /Could not exclusively lock/);
     await py("fcntl.ioctl(s, termios.TIOCEXCL)");
-    assert.match(await ask("AT:VER?"), VERSION);
-    await assert.rejects(open(), /busy/);
-    await py("s.close()");
     run(1);
-    await open();
-    assert.match(await ask("AT:VER?"), VERSION);
+    await py(`os.open("${host.name}", os.O_RDWR | os.O_NOCTTY)`);
+    run(1);
+    assert.match(printed(), /warning: a second program has opened a port that is in exclusive use/);
+  });
+
+  it("warns of even parity, which Linux hides, if the client has parity checked", async () => {
+    const { py, run, printed } = await opened();
+    await py("(a := termios.tcgetattr(s))");
+    await py("termios.tcsetattr(s, 0, [a[0] | termios.INPCK, a[1], a[2] | termios.PARENB, *a[3:]])");
+    assert.equal(await py("termios.tcgetattr(s)[2] & termios.PARENB"), 0);
+    run(1);
+    assert.match(printed(), /warning: the host checks parity/);
   });
 
   it("serves a client while others open and close the port", async () => {
