@@ -1,2 +1,2 @@
 /** What `AT:VER?` reports, unless the image was stamped with another version. */
-export const FIRMWARE_VERSION = "1.0";
+export const FIRMWARE_VERSION = "1.1";
