@@ -2,6 +2,7 @@
 import { createRequire } from "node:module";
 import { Command } from "commander";
 import { UserError } from "../../hosts/desktop/base/errors.js";
+import * as flash from "./flash.js";
 import * as inspect from "./inspect.js";
 import * as keygen from "./keygen.js";
 import * as pack from "./pack.js";
@@ -14,7 +15,7 @@ const program = new Command("hf-bl100").description(description).version(version
 const asksForVersion = process.argv.length === 4 && ["--version", "-V"].includes(process.argv[3]);
 program.enablePositionalOptions(!asksForVersion);
 
-for (const command of [sim, keygen, pack, inspect, update]) command.register(program);
+for (const command of [sim, flash, keygen, pack, inspect, update]) command.register(program);
 
 try {
   await program.parseAsync();
