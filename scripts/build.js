@@ -1,13 +1,14 @@
-// Builds dist/: the command, the API with its declarations, the firmware's bundle and the panel's page.
+// Builds dist/: the command, the API with its declarations, the firmware's bundle and the two web pages.
 
 import { execFileSync } from "node:child_process";
-import { rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { build } from "esbuild";
 import { script, SCRIPTS } from "../hosts/desktop/engines/bundle.js";
 import { ASSETS } from "../tools/simulator/panel/assets.js";
+import { WEB_ASSETS } from "../tools/web/assets.js";
 
 const root = resolve(import.meta.dirname, "..");
 const { values } = parseArgs({ options: { out: { type: "string" }, "no-types": { type: "boolean" } } });
@@ -29,6 +30,8 @@ await build({
 });
 for (const name of Object.keys(SCRIPTS)) writeFileSync(join(dist, name), script(name));
 for (const [name, { make }] of Object.entries(ASSETS)) writeFileSync(join(dist, name), make());
+mkdirSync(join(dist, "web"));
+for (const [name, { make }] of Object.entries(WEB_ASSETS)) writeFileSync(join(dist, "web", name), make());
 
 if (!values["no-types"]) {
   const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc");

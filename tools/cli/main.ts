@@ -8,6 +8,7 @@ import * as keygen from "./keygen.js";
 import * as pack from "./pack.js";
 import * as sim from "./sim.js";
 import * as update from "./update.js";
+import * as web from "./web.js";
 
 const { version, description } = createRequire(import.meta.url)("hf-bl100/package.json") as Record<string, string>;
 const program = new Command("hf-bl100").description(description).version(version).showHelpAfterError("See --help.");
@@ -15,7 +16,7 @@ const program = new Command("hf-bl100").description(description).version(version
 const asksForVersion = process.argv.length === 4 && ["--version", "-V"].includes(process.argv[3]);
 program.enablePositionalOptions(!asksForVersion);
 
-for (const command of [sim, flash, keygen, pack, inspect, update]) command.register(program);
+for (const command of [sim, flash, keygen, pack, inspect, update, web]) command.register(program);
 
 try {
   await program.parseAsync();

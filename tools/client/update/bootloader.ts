@@ -2,7 +2,6 @@
 import { textOf } from "../../../modules/bytes.js";
 import { Command, encodePacket, MAX_REPLY_BYTES, Status, uint16At } from "../../../modules/update/packet.js";
 import { hex } from "../../../hosts/desktop/base/numbered-lines.js";
-import { quote } from "../../../hosts/desktop/base/quote.js";
 import type { Cyacd, Row } from "../../images/cyacd.js";
 import { Dialogue, Refusal, type BootloaderLink } from "./dialogue.js";
 import { canStream, Stream } from "./stream.js";
@@ -32,7 +31,7 @@ export async function sendImage(
     await checkTarget(dialogue, file);
     const moduleBoard = await askBoard(dialogue);
     if (board && moduleBoard && board !== moduleBoard) {
-      throw new WrongBoard(`the file was built for the board ${quote(board)}, but the module is ${quote(moduleBoard)}`);
+      throw new WrongBoard(`the file was built for the board "${board}", but the module is "${moduleBoard}"`);
     }
     const write = link.stream?.bind(link);
     const streams = write && moduleBoard !== undefined && file.rows.length > 1 && canStream(file.rows);
@@ -62,7 +61,8 @@ async function askBoard(dialogue: Dialogue): Promise<string | undefined> {
   const { code, payload } = await dialogue.attempt(Command.getBoard, [0]);
   if (code !== Status.success) return undefined;
   const rest = payload.length === MAX_REPLY_BYTES ? textOf(await dialogue.ask(Command.getBoard, [payload.length])) : "";
-  return textOf(payload) + rest;
+  // It ends up on a terminal.
+  return (textOf(payload) + rest).replace(/[^ -~]/g, "?");
 }
 
 async function programRow(dialogue: Dialogue, { array, row, data }: Row): Promise<void> {

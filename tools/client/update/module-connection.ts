@@ -9,6 +9,9 @@ import type { BootloaderLink } from "./dialogue.js";
 
 const CODE_WRONG = 1;
 const FRAME_HEADER_BYTES = 2;
+const BATTERY_STEP_MV = 20;
+
+export class WrongCode extends UserError {}
 
 export function checkVerifyCode(code: string): void {
   if (!/^[0-9a-f]{4}$/i.test(code)) throw new UserError("a verify code is 4 hex digits");
@@ -35,7 +38,7 @@ export class ModuleConnection implements BootloaderLink {
 
   /** The original module has the bootloader's service only in its own OTA mode. */
   get takesUpdates(): boolean {
-    return this.connection.services.some(({ uuid }) => uuid === ServiceUuid.bootloader);
+    return this.#offers(ServiceUuid.bootloader);
   }
 
   /** Only in OTA mode does Enter succeed. */
@@ -45,7 +48,7 @@ export class ModuleConnection implements BootloaderLink {
 
   async verify(code: string): Promise<void> {
     const [verdict] = await this.#app(FrameType.verify, code);
-    if (verdict === CODE_WRONG) throw new UserError("the verify code is wrong");
+    if (verdict === CODE_WRONG) throw new WrongCode("the verify code is wrong");
   }
 
   /** "major.minor", or undefined while the module waits for its verify code. */
@@ -55,6 +58,17 @@ export class ModuleConnection implements BootloaderLink {
     const version = /-V(\d+\.\d+)$/.exec(reply)?.[1];
     if (!version) throw new UserError("the module does not tell its version");
     return version;
+  }
+
+  /** 12 hex digits, or undefined if the module does not tell them. */
+  async address(): Promise<string | undefined> {
+    return /^MAC-([0-9a-f]{12})$/i.exec(textOf(await this.#app(FrameType.command, "MAC?")))?.[1];
+  }
+
+  /** Undefined if the module has no battery service. */
+  async supplyMillivolts(): Promise<number | undefined> {
+    if (!this.#offers(ServiceUuid.battery)) return undefined;
+    return (await this.connection.read(Uuid.battery))[0] * BATTERY_STEP_MV;
   }
 
   /** The module then ends the link. */
@@ -72,6 +86,10 @@ export class ModuleConnection implements BootloaderLink {
 
   stream(bytes: Uint8Array, withResponse: boolean): Promise<void> {
     return this.connection[withResponse ? "write" : "writeWithoutResponse"](Uuid.toHost, bytes);
+  }
+
+  #offers(service: string): boolean {
+    return this.connection.services.some(({ uuid }) => uuid === service);
   }
 
   #subscribe(uuid: string): Promise<void> {

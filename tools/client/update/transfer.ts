@@ -34,6 +34,8 @@ export interface UpdateOptions {
   readonly timeoutMs: number;
   /** Tells the user how to give `code`, and how to set `force`. */
   readonly advice: { readonly code: string; readonly force: string };
+  /** Aborted when the user gives up. Whoever aborts it also ends the link, or the attempt at one. */
+  readonly stop?: AbortSignal;
 }
 
 export class Update {
@@ -56,6 +58,7 @@ export class Update {
       let connection: Connection | undefined;
       try {
         connection = await this.connect(timeoutMs);
+        this.#throwIfStopped();
         if (!connection) throw this.#unfinished(`the module did not advertise for ${timeoutMs / 1000} s`);
         const verdict = await this.#proceed(new ModuleConnection(connection));
         if (verdict) return verdict;
@@ -63,6 +66,7 @@ export class Update {
       } catch (error) {
         if (error instanceof WrongBoard) throw new WrongBoard(`${error.message}: ${this.options.advice.force}`);
         if (!(error instanceof LinkLost)) throw error;
+        this.#throwIfStopped();
         this.reporter.say(`Connecting again: ${error.message}.`);
       } finally {
         await connection?.disconnect();
@@ -112,7 +116,8 @@ export class Update {
     const timeLeft = new TimeLeft();
     let isFirst = true;
     return (sent, rows) => {
-      if (sent === 0 && this.#mostRowsSent > 0) this.reporter.say("Starting again from the first row.");
+      if (sent === 0)
+        this.reporter.say(this.#mostRowsSent > 0 ? "Starting again from the first row." : "Sending the image.");
       if (sent > 0 && isFirst) this.reporter.say(`Resuming at ${Math.floor((100 * sent) / rows)}%.`);
       isFirst = false;
       if (sent > this.#mostRowsSent) [this.#mostRowsSent, this.#fruitlessLinks] = [sent, 0];
@@ -133,6 +138,10 @@ export class Update {
     const doubtful = running === this.#before || (unnamed && !this.#before);
     if (doubtful) return `The module runs version ${running}. A rollback would look the same.`;
     return `Updated: the module runs version ${running}.`;
+  }
+
+  #throwIfStopped(): void {
+    if (this.options.stop?.aborted) throw this.#unfinished("the update was stopped");
   }
 
   #unfinished(why: string): UserError {
