@@ -180,6 +180,11 @@ class EmulatedChip {
     return this.#session.ask("peek", { address }).value;
   }
 
+  /** The instructions of each function since the last call, as text. The simulator has no such call. */
+  profile() {
+    return this.#session.ask("profile").profile;
+  }
+
   close() {
     this.#session.close();
   }

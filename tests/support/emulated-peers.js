@@ -1,10 +1,15 @@
 // The host and the phone of an emulated chip, with the calls of the simulator's `Host` and `Phone`.
 import { UserError } from "../../hosts/desktop/base/errors.js";
+import { DATA_SERVICES } from "../../hosts/desktop/phone/data-services.js";
 
 const ANSWER_TIMEOUT_US = 30_000_000;
 const BURST_PAUSE_US = 10_000;
 const REPLY_TIMEOUT_US = 1_000_000;
 const SILENCE_US = 20_000;
+const PAIRING_TIMEOUT_US = 65_000_000;
+const PAIRING_STEP_US = 20_000;
+/** A user takes a moment to read the passkey, which lets `AT:SHOW` reach the host. */
+const READING_US = 500_000;
 const DEFAULT_MTU = 23;
 const ATT_HEADER_BYTES = 3;
 
@@ -80,9 +85,10 @@ export class EmulatedPhone {
     this.#session.ask("write", { uuid, hex: toHex(bytes), response });
   }
 
-  send(bytes, uuid = "2b11") {
+  send(bytes) {
     const [all, size] = [Buffer.from(bytes), (this.#session.mtu ?? DEFAULT_MTU) - ATT_HEADER_BYTES];
-    for (let at = 0; at < all.length; at += size) this.write(uuid, all.subarray(at, at + size));
+    const { toHost } = this.#dataService();
+    for (let at = 0; at < all.length; at += size) this.write(toHost, all.subarray(at, at + size));
   }
 
   read(uuid) {
@@ -113,17 +119,40 @@ export class EmulatedPhone {
     this.#session.ask("stall", { us });
   }
 
-  receive(uuid = "2b10") {
-    return joined(this.#session.take("notify", (event) => event.uuid === uuid));
+  receive(uuid) {
+    const wanted = uuid ? [uuid] : DATA_SERVICES.map(({ toPhone }) => toPhone);
+    return joined(this.#session.take("notify", (event) => wanted.includes(event.uuid)));
   }
 
   receiveText(uuid) {
     return decode(this.receive(uuid));
   }
 
-  open(options) {
-    this.#answer("connected", undefined, () => this.connect(options));
-    for (const uuid of ["2b10", "2b13"]) this.#answer("written", uuid, () => this.subscribe(uuid));
+  open({ pair, ...offer } = {}) {
+    this.#answer("connected", undefined, () => this.connect(offer));
+    if (pair && this.#encryptsWithBond() && this.#subscribeToAll()) return;
+    const { status } = pair ? this.pairAndWait(pair === true ? {} : pair) : { status: 0 };
+    if (status) throw new UserError(`pairing failed with reason ${status}`);
+    this.#subscribeToAll();
+  }
+
+  pairAndWait({ passkey, ...options } = {}) {
+    const [session, from] = [this.#session, this.#session.events.length];
+    const take = (name) => session.take(name, undefined, from)[0];
+    this.pair(options);
+    for (const end = session.now + PAIRING_TIMEOUT_US; session.now < end;) {
+      const paired = session.waitFor("paired", PAIRING_STEP_US, undefined, from);
+      if (paired) return { status: paired.status, authenticated: paired.authenticated, bonded: paired.bonded };
+      if (!take("passkey")) continue;
+      if (passkey === undefined) throw new UserError("the module asks for a passkey: give the option passkey");
+      session.ask("run", { us: READING_US });
+      this.passkey(typeof passkey === "function" ? passkey() : passkey);
+    }
+    throw new UserError("the link ended before pairing did");
+  }
+
+  encryptAndWait() {
+    return this.#answer("encrypted", undefined, () => this.encrypt()).status;
   }
 
   writeAndWait(uuid, bytes) {
@@ -133,6 +162,30 @@ export class EmulatedPhone {
   readAndWait(uuid) {
     const { status, bytes } = this.#answer("read", uuid, () => this.read(uuid));
     return { status, bytes };
+  }
+
+  #dataService() {
+    const uuids = this.gatt().flatMap(({ characteristics }) => characteristics.map(({ uuid }) => uuid));
+    return DATA_SERVICES.find(({ toPhone }) => uuids.includes(toPhone));
+  }
+
+  #encryptsWithBond() {
+    const from = this.#session.events.length;
+    try {
+      this.encrypt();
+    } catch (error) {
+      // The emulator refuses a phone that has no bond.
+      if (error instanceof UserError) return false;
+      throw error;
+    }
+    return this.#session.waitFor("encrypted", ANSWER_TIMEOUT_US, undefined, from)?.status === 0;
+  }
+
+  /** False if the module wants a secured link first. */
+  #subscribeToAll() {
+    return [this.#dataService().toPhone, "2b13"].every(
+      (uuid) => this.#answer("written", uuid, () => this.subscribe(uuid)).status === 0,
+    );
   }
 
   #answer(name, uuid, request) {

@@ -3,12 +3,13 @@ from __future__ import annotations
 
 import os
 import sys
+from typing import Iterable
 
 from .bench import LONGEST_US, Bench, Request
 from .chip import Chip
 from .clock import US
 from .log import Json
-from .memory import RAM
+from .memory import FLASH_SIZE, RAM
 from .quirks import Quirk
 from .signals import Fault, Refused
 
@@ -23,6 +24,7 @@ class ExtendedBench(Bench):
         super().__init__(chip)
         self._may_branch = may_branch
         self._is_branch = False
+        self._counts: Iterable[int] = ()
 
     def op_run(self, request: Request) -> None:
         """With `until`, stops at the next event of that name."""
@@ -44,6 +46,14 @@ class ExtendedBench(Bench):
     def op_failFlash(self, request: Request) -> None:
         flash = self.chip.flash
         flash.failures, flash.fail_after = request.integer("count", 0, 10**9), request.integer("after", 0, 10**9, 0)
+
+    def op_profile(self, request: Request) -> Json:
+        """Answers the instructions per function since the last such request, and counts from 0."""
+        if not self._may_branch:
+            raise Refused("a profile cannot be combined with --state or --profile")
+        text = self.chip.symbols.profile(self._counts)
+        self._counts = self.chip.cpu.start_profile(FLASH_SIZE // 2)
+        return {"profile": text}
 
     def op_branch(self, request: Request) -> None:
         """A copy of this process answers until `leave`. It inherits the code that Unicorn has translated."""
