@@ -1,70 +1,21 @@
-// `npm run bench`: prints its tables as Markdown. docs/reference/performance.md says what they mean.
-import { cpus } from "node:os";
-import { measureLinks } from "./throughput.js";
-import { measureStarts, measureTraffic } from "./speed.js";
+// `npm run bench`: measures the simulator, or a built image. docs/reference/performance.md explains the figures.
+import { Command, Option } from "commander";
+import { explainingErrors, openImage, withImageOptions } from "../../tests/support/built-image.js";
+import { reportOnChip } from "./chip/report.js";
+import { WORKLOADS } from "./chip/workloads.js";
+import { reportOnSimulator } from "./simulator/report.js";
 
-const TRAFFIC_SECONDS = 300;
-
-const figure = (value, digits = 0) =>
-  value.toLocaleString("en-US", { minimumFractionDigits: digits, maximumFractionDigits: digits });
-
-function printTable(title, head, rows) {
-  const widths = head.map((name, column) => Math.max(name.length, ...rows.map((row) => row[column].length)));
-  const line = (cells) => `| ${cells.map((cell, at) => cell[at ? "padStart" : "padEnd"](widths[at])).join(" | ")} |`;
-  const rule = widths.map((width, at) => (at ? ":" : "").padStart(width, "-"));
-  console.log([`\n${title}\n`, ...[head, rule, ...rows].map(line)].join("\n"));
+function bench({ image, ...options }, command) {
+  if (image) return reportOnChip(openImage(image, options), options);
+  const [stray] = Object.keys(options);
+  return stray ? command.error(`error: this option needs --image: ${stray}`) : reportOnSimulator();
 }
 
-function printLinks() {
-  const links = [...measureLinks()];
-  const rows = (cells) => links.map((link) => [link.name, `${link.intervalUs / 1000} ms`, ...cells(link)]);
-  const throughput = ({ rate, limit, lost, steps }) =>
-    [rate, limit, (100 * rate) / limit, lost, steps].map((each) => figure(each));
-  const head = ["Settings", "Interval", "B/s", "Limit", "% of it", "Bytes lost", "XS steps a packet"];
-  printTable(
-    "Host to phone, offered the link's limit",
-    head,
-    rows(({ toPhone }) => throughput(toPhone)),
-  );
-  printTable(
-    "Phone to host, offered the link's limit",
-    head,
-    rows(({ toHost }) => throughput(toHost)),
-  );
-  printTable(
-    "Lone 20-byte messages, from the last stop bit to the phone",
-    ["Settings", "Interval", "Mean ms", "Limit", "Worst ms", "XS steps a packet"],
-    rows(({ lone, intervalUs }) => [
-      ...[lone.mean, intervalUs / 2000, lone.worst].map((ms) => figure(ms, 1)),
-      figure(lone.steps),
-    ]),
-  );
-}
-
-function printTraffic() {
-  const row = (engine, seconds) => {
-    const { wallMs, cpuMs, liveBytes } = measureTraffic(engine, seconds);
-    const speed = (seconds * 1000) / wallMs;
-    // XS works in a process of its own, which these two do not cover.
-    const own = engine === "node" ? [figure(cpuMs), figure(liveBytes / 1e6, 1)] : ["-", "-"];
-    return [engine, figure(seconds), figure(wallMs), figure(speed), ...own];
-  };
-  // Lets Node compile the hot code, and drop what the tables above left behind.
-  measureTraffic("node", TRAFFIC_SECONDS);
-  printTable(
-    "The simulator on a full 4000 B/s link",
-    ["Engine", "Virtual s", "Wall ms", "Times real time", "CPU ms", "Live MB"],
-    [row("node", TRAFFIC_SECONDS), row("node", 10 * TRAFFIC_SECONDS), row("xs", TRAFFIC_SECONDS / 10)],
-  );
-}
-
-async function printStarts() {
-  const starts = Object.entries(await measureStarts());
-  const rows = starts.map(([what, { wallMs, cpuMs }]) => [what, figure(wallMs), figure(cpuMs)]);
-  printTable("Start of the built command, median", ["Start", "Wall ms", "CPU ms"], rows);
-}
-
-console.log(`Node ${process.version} on ${cpus().length} × ${cpus()[0]?.model}`);
-printLinks();
-printTraffic();
-await printStarts();
+await withImageOptions(new Command("npm run bench --").option("--image <FILE.hex>", "measure this image instead"))
+  .description("Measures the simulator, or a built image on an emulated nRF52840.")
+  .addOption(new Option("--only <workloads...>", "run only these").choices(Object.keys(WORKLOADS)))
+  .option("--profile", "also print the functions that take the most instructions; needs the ELF file")
+  .addOption(new Option("--json", "print one JSON object instead").conflicts("profile"))
+  .option("--write-docs", "also put the figures into docs/reference/performance.md")
+  .action((...args) => explainingErrors(() => bench(...args)))
+  .parseAsync();

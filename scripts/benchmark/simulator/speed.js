@@ -8,7 +8,7 @@ import path from "node:path";
 import { text } from "node:stream/consumers";
 import { connected, pattern, PROFILES } from "./throughput.js";
 
-const ROOT = path.join(import.meta.dirname, "../..");
+const ROOT = path.join(import.meta.dirname, "../../..");
 const BYTES_A_SECOND = 4000;
 const STARTS = 9;
 

@@ -1,6 +1,6 @@
 // What the firmware makes of a link. Time is virtual and XS counts its own steps, so every machine gets the same figures.
 import assert from "node:assert/strict";
-import { Simulator } from "../../hosts/desktop/index.js";
+import { Simulator } from "../../../hosts/desktop/index.js";
 
 const INTERVALS_US = [7500, 20_000, 50_000, 200_000, 1_000_000, 2_000_000];
 const EVENTS = 110;
