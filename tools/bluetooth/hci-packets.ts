@@ -16,6 +16,7 @@ export const Event = {
   remoteVersion: 0x0c,
   commandComplete: 0x0e,
   commandStatus: 0x0f,
+  hardwareError: 0x10,
   completedPackets: 0x13,
   le: 0x3e,
 } as const;
@@ -106,4 +107,10 @@ export function connectionUpdateComplete(handle: number, timing: LinkTiming): Ui
 
 export function disconnectionComplete(handle: number, by: EndedBy): Uint8Array {
   return event(Event.disconnectionComplete, [Status.success], u16(handle), [REASONS[by]]);
+}
+
+/** For the user, if the packet is a Hardware Error event. */
+export function hardwareErrorIn(packet: Uint8Array): string | undefined {
+  if (packet[0] !== PacketType.event || packet[1] !== Event.hardwareError) return undefined;
+  return `it reports a hardware error, with code ${packet[3]}: unplug it or reset it, and try again`;
 }

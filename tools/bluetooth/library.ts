@@ -134,6 +134,14 @@ export function load<Name extends keyof Libraries>(name: Name): Libraries[Name] 
   }
 }
 
+/** Emits `aclDataPkt` (handle, channel, pdu). Its socket emits `data` for each H4 packet. */
+export type NobleHci = EventEmitter & { readonly _socket?: EventEmitter };
+
+/** noble's HCI driver, where that is in use. It is internal, so noble's version is pinned. */
+export function hciOf(noble: Noble): NobleHci | undefined {
+  return (noble as { _bindings?: { _hci?: NobleHci } })._bindings?._hci;
+}
+
 /**
  * A copy of ble-host that stores nothing. As it comes, it writes keys and a cache of each GATT table into the
  * working directory, and has no setting against that.

@@ -2,7 +2,8 @@
 import type { Noble, Peripheral } from "@stoprocent/noble";
 import { messageOf, UserError } from "../../hosts/desktop/base/errors.js";
 import { LinkLost, plainUuid, type Central, type Connection, type Device } from "./central.js";
-import { load } from "./library.js";
+import { hardwareErrorIn } from "./hci-packets.js";
+import { hciOf, load } from "./library.js";
 import { NobleConnection } from "./noble-connection.js";
 import { PATIENCE_MS, within } from "./waiting.js";
 
@@ -72,6 +73,11 @@ export class NobleCentral implements Central {
         // Reading the state starts noble.
         changed(this.noble.state);
         this.noble.on("stateChange", changed);
+        // noble ignores this event, and would wait for answers that never come.
+        hciOf(this.noble)?._socket?.on("data", (packet: Buffer) => {
+          const hardwareError = hardwareErrorIn(packet);
+          if (hardwareError) this.#fail(hardwareError);
+        });
       } catch (error) {
         this.#fail(messageOf(error));
       }

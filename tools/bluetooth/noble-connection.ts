@@ -1,7 +1,7 @@
-import type { EventEmitter } from "node:events";
 import type { Characteristic, Noble, Peripheral } from "@stoprocent/noble";
 import { messageOf, UserError } from "../../hosts/desktop/base/errors.js";
 import { AttError, LinkLost, plainUuid, propertiesOf, type Connection, type GattService } from "./central.js";
+import { hciOf, type NobleHci } from "./library.js";
 import { answerOn, endOf, LinkState, PAIRING_MS, PATIENCE_MS } from "./waiting.js";
 
 const ATT_CHANNEL = 4;
@@ -12,8 +12,8 @@ export class NobleConnection implements Connection {
   readonly services: GattService[] = [];
   readonly ended: AbortSignal;
   readonly #state: LinkState<Characteristic>;
-  /** noble's HCI driver, where that is in use. It reports no ATT error, so they are read from its packets. */
-  readonly #hci: EventEmitter | undefined;
+  /** noble's HCI driver reports no ATT error, so they are read from its packets. */
+  readonly #hci: NobleHci | undefined;
 
   constructor(
     noble: Noble,
@@ -22,7 +22,7 @@ export class NobleConnection implements Connection {
   ) {
     this.#state = new LinkState(failed);
     this.ended = this.#state.ended;
-    this.#hci = (noble as { _bindings?: { _hci?: EventEmitter } })._bindings?._hci;
+    this.#hci = hciOf(noble);
     peripheral.once("disconnect", () => this.#state.end());
   }
 

@@ -2,13 +2,12 @@ import { EventEmitter } from "node:events";
 import { connect } from "node:net";
 import { messageOf, UserError } from "../../hosts/desktop/base/errors.js";
 import { H4Reader } from "./h4.js";
-import { PacketType } from "./hci-packets.js";
+import { hardwareErrorIn } from "./hci-packets.js";
 import { reasonOf } from "../images/files.js";
 import { load, type Wire } from "./library.js";
 import { within } from "./waiting.js";
 
 const ANSWER_MS = 10_000;
-const HARDWARE_ERROR_EVENT = 0x10;
 const ADAPTER_FAULTS: Record<string, string> = {
   ENODEV: "there is no such adapter",
   EBUSY: "it is in use; stop bluetoothd or the other program that has it",
@@ -28,9 +27,8 @@ export class Transport extends EventEmitter implements Wire {
     this.#wire.on("close", (why?: string) => this.fail(why ?? "it has gone"));
     this.#wire.on("data", (packet: Buffer) => {
       // The library would call a function that it has failed to keep.
-      if (packet[0] === PacketType.event && packet[1] === HARDWARE_ERROR_EVENT) {
-        return this.fail(`it reports a hardware error, with code ${packet[3]}: unplug it or reset it, and try again`);
-      }
+      const hardwareError = hardwareErrorIn(packet);
+      if (hardwareError) return this.fail(hardwareError);
       try {
         if (!this.failed.aborted) this.emit("data", packet);
       } catch (error) {

@@ -56,19 +56,19 @@ export class LiveModule {
   #uart = [];
   #cleanUp;
 
-  /** `open` starts the end under test. */
-  static async start(open = (session) => serveHci(session, "0")) {
+  /** `open` starts the end under test. `options` are those of `Session`. */
+  static async start(open = (session) => serveHci(session, "0"), options = {}) {
     const live = new LiveModule();
-    await live.#start(open);
+    await live.#start(open, options);
     return live;
   }
 
-  async #start(open) {
+  async #start(open, options) {
     const write = (text, _, done) => {
       this.console += text;
       done();
     };
-    this.session = new Session({ publicKey: owner.publicKey }, new Writable({ write }));
+    this.session = new Session({ publicKey: owner.publicKey, ...options }, new Writable({ write }));
     const { world, pacer } = this.session;
     this.world = world;
     this.#cleanUp = await open(this.session);

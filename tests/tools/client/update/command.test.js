@@ -1,23 +1,13 @@
 import assert from "node:assert/strict";
 import { mkdirSync, readdirSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
 import { Writable } from "node:stream";
-import { updateCommand } from "../../../tools/client/update/command.js";
-import { Progress } from "../../../tools/client/update/progress.js";
-import { TimeLeft } from "../../../tools/client/update/time-left.js";
-import { FIRMWARE_VERSION } from "../../../modules/version.js";
-import { keyPair, refusal, scratchDirectory } from "../../support/images.js";
-import { LiveModule, runCli, saveUpdate, until } from "../simulator/hci/support.js";
-
-const address = "02:B1:10:0C:00:01";
-const SYSTEM_OVER_TCP = join(import.meta.dirname, "../bluetooth/system-over-tcp.cjs");
-const CRASHES = "var firmware = { startFirmware() { throw new Error('no'); } };";
-
-function assertFails({ status, stderr }, message) {
-  assert.match(stderr, message);
-  assert.doesNotMatch(stderr, /\n +at /);
-  assert.equal(status, 1);
-}
+import { updateCommand } from "../../../../tools/client/update/command.js";
+import { Progress } from "../../../../tools/client/update/progress.js";
+import { TimeLeft } from "../../../../tools/client/update/time-left.js";
+import { FIRMWARE_VERSION } from "../../../../modules/version.js";
+import { keyPair, refusal, scratchDirectory } from "../../../support/images.js";
+import { LiveModule, runCli, saveUpdate, until } from "../../simulator/hci/support.js";
+import { address, assertFails, assertRuns, CRASHES, duringTransfer, throughSystem, updateOf } from "./support.js";
 
 describe("hf-bl100 update", () => {
   const inScratch = scratchDirectory();
@@ -28,28 +18,6 @@ describe("hf-bl100 update", () => {
     beforeEach(async () => (live = await LiveModule.start()));
     afterEach(() => live.close());
 
-    let said;
-    function update(path, flags) {
-      said = "";
-      const output = new Writable({ write: (text, _, done) => done(void (said += text)) });
-      return updateCommand(path, { hci: `127.0.0.1:${live.port}`, timeout: "60", ...flags }, output);
-    }
-
-    /** Calls `interrupt` in the middle of the third page. */
-    function duringTransfer(interrupt) {
-      let packets = 0;
-      live.world.observers.add(({ e, bytes }) => {
-        if (e === "pdu" && bytes.length > 200 && ++packets === 40)
-          setImmediate(() => live.session.pacer.act(interrupt));
-      });
-    }
-
-    async function assertRuns(version) {
-      await until(() => live.world.module.snapshot()?.state === 1 && !live.world.module.snapshot().otaMode);
-      live.send("AT:VER?\r\n");
-      await live.expect(`AT:VER-100-CU-V${version}\r\n`);
-    }
-
     it("finds it by name, gives the code, starts again after a power cut and confirms the version", async () => {
       await live.configure("AT:REN-Lamp", "AT:PID-BEEF", "AT:SAVE");
       const cwd = inScratch("empty");
@@ -58,7 +26,7 @@ describe("hf-bl100 update", () => {
         ["update", file(), "--hci", `127.0.0.1:${live.port}`, "--name", "Lamp", "--code", "beef"],
         { cwd },
       );
-      duringTransfer(() => [false, true].forEach((on) => live.world.module.power(on)));
+      duringTransfer(live, () => [false, true].forEach((on) => live.world.module.power(on)));
 
       const { status, stdout, stderr } = await running;
       assert.equal(stderr, "");
@@ -69,15 +37,15 @@ describe("hf-bl100 update", () => {
       );
       assert.match(stdout, /\nUpdated: the module runs version 77\.7\.\n$/);
       assert.deepEqual([status, readdirSync(cwd)], [0, []]);
-      await assertRuns("77.7");
+      await assertRuns(live, "77.7");
     });
 
     it("goes through the system's Bluetooth, and resumes after a lost link", async () => {
-      duringTransfer(() => live.world.air.stall(4_500_000));
-      const { status, stdout, stderr } = await runCli(["update", file(), "--address", address], {
-        nodeFlags: ["--require", SYSTEM_OVER_TCP],
-        env: { ...process.env, SYSTEM_BLUETOOTH_PORT: live.port },
-      });
+      duringTransfer(live, () => live.world.air.stall(4_500_000));
+      const { status, stdout, stderr } = await runCli(
+        ["update", file(), "--address", address],
+        throughSystem(live.port),
+      );
       assert.deepEqual([stderr, status], ["", 0]);
       assert.match(stdout, /Found "HF-BL100-CU" at 02:B1:10:0C:00:01\./);
       assert.match(
@@ -96,9 +64,10 @@ describe("hf-bl100 update", () => {
       await until(() => live.world.module.snapshot().otaMode);
 
       const rolledBack = `version 77.7 did not start, and was rolled back: the module runs ${FIRMWARE_VERSION}`;
-      await assert.rejects(update(file({ bundle: CRASHES }), { address: "02b1100c0001" }), refusal(rolledBack));
-      assert.match(said, /It is in OTA mode already/);
-      await assertRuns(FIRMWARE_VERSION);
+      const update = updateOf(live, file({ bundle: CRASHES }), { address: "02b1100c0001" });
+      await assert.rejects(update, refusal(rolledBack));
+      assert.match(update.said, /It is in OTA mode already/);
+      await assertRuns(live, FIRMWARE_VERSION);
     });
 
     for (const [what, options, message] of [
@@ -106,16 +75,16 @@ describe("hf-bl100 update", () => {
       ["for another target", { target: "nrf52840" }, /the file is for another target/],
     ]) {
       it(`tells of the refusal of a file ${what}, and leaves the old firmware running`, async () => {
-        await assert.rejects(update(file({ bundle: CRASHES, ...options }), { address }), refusal(message));
-        await assertRuns(FIRMWARE_VERSION);
+        await assert.rejects(updateOf(live, file({ bundle: CRASHES, ...options })), refusal(message));
+        await assertRuns(live, FIRMWARE_VERSION);
       });
     }
 
     it("stops at a missing or wrong verify code", async () => {
       await live.configure("AT:PID-BEEF");
       const path = file({ bundle: CRASHES });
-      await assert.rejects(update(path, { address }), refusal("the module has a verify code: give it with --code"));
-      await assert.rejects(update(path, { address, code: "0BAD" }), refusal("the verify code is wrong"));
+      await assert.rejects(updateOf(live, path), refusal("the module has a verify code: give it with --code"));
+      await assert.rejects(updateOf(live, path, { code: "0BAD" }), refusal("the verify code is wrong"));
       assert.equal(live.world.module.snapshot().otaMode, false);
     });
   });
