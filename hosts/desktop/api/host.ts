@@ -7,7 +7,7 @@ import type { Bytes } from "./checks.js";
 import { is } from "./event-log.js";
 import { decodeText, Inbox, joinBytes } from "./inbox.js";
 import type { Simulation } from "./simulation.js";
-import { advice, shortened } from "./warnings.js";
+import { warnOfStrayInput } from "./stray-input.js";
 
 const MAX_QUEUED_BYTES = 64 * 1024 * 1024;
 /** Longer than any pause within a burst, at any baud rate. */
@@ -31,6 +31,10 @@ export class Host {
   readonly #inbox = new Inbox();
   /** Output that a real host could not have read, with the rate that this one was at. */
   readonly #garbled = new WeakMap<BenchEvent, number>();
+
+  static {
+    warnOfStrayInput(this.prototype, "host", ["baud"], (host) => host.#simulation.warnings);
+  }
 
   /** @internal */
   constructor(simulation: Simulation) {
@@ -56,7 +60,6 @@ export class Host {
       if (line.queued + copy.length > MAX_QUEUED_BYTES)
         throw new UserError("the host's queue is full: let time run first");
       line.send(copy, check.integer("baud", baud, 1, 10_000_000), check.flag("flow", flow));
-      this.#warnOfStrayProperties();
     });
   }
 
@@ -82,6 +85,9 @@ export class Host {
   command(line: string): string {
     return this.#simulation.drive((world) => {
       if (typeof line !== "string") throw new UserError("a command must be a string");
+      if (/^AT:(?!ADV-).*[\r\n]$/s.test(line)) {
+        this.#simulation.warnings.add("host.command adds CR LF itself: leave the line end out");
+      }
       const sendingUs = (bytes: number): number =>
         Math.ceil(wireUs(bytes, check.integer("baud", this.baud, 1, 10_000_000)));
       this.#simulation.run(sendingUs(world.line.queued) + BURST_PAUSE_US);
@@ -122,7 +128,6 @@ export class Host {
   }
 
   #heard(output: EventOf<"uart">[]): EventOf<"uart">[] {
-    this.#warnOfStrayProperties();
     const garbled = output.find((event) => this.#garbled.has(event));
     if (garbled) {
       this.#simulation.warnings.add(
@@ -131,13 +136,5 @@ export class Host {
       );
     }
     return output;
-  }
-
-  #warnOfStrayProperties(): void {
-    for (const [name, value] of Object.entries(this)) {
-      // A function is a test's spy on a method.
-      if (name === "baud" || typeof value === "function") continue;
-      this.#simulation.warnings.add(`the host ignores its property ${shortened(name)}: ${advice(name, ["baud"])}`);
-    }
   }
 }

@@ -2,6 +2,7 @@
 
 import { UserError } from "../base/errors.js";
 import { DEFAULT_PAIRING, type PairingOffer } from "../phone/phone-security.js";
+import { Reason } from "../security/smp.js";
 import * as check from "./checks.js";
 import { is } from "./event-log.js";
 import type { Simulation } from "./simulation.js";
@@ -35,6 +36,19 @@ export function pairingOffer(options: PairOptions): PairingOffer {
     keyboard: check.flag("keyboard", keyboard),
     keySize: check.integer("keySize", keySize, 7, 16),
   };
+}
+
+/** Why this firmware gives each of the Security Manager's reasons. */
+const CAUSES: Partial<Record<number, string>> = {
+  [Reason.authenticationRequirements]: "the module takes no legacy pairing, and under AT:SEC-2 needs a keyboard",
+  [Reason.confirmValue]: "the passkey is wrong",
+  [Reason.notSupported]: "the module pairs only if it started with AT:SEC-1 or 2, and under AT:PAIR-1",
+  [Reason.keySize]: "the module takes only a 16-byte key",
+  [Reason.repeatedAttempts]: "the module is waiting after a wrong passkey",
+};
+
+export function describeFailure(reason: number): string {
+  return `pairing failed with reason ${reason}${reason in CAUSES ? `: ${CAUSES[reason]}` : ""}`;
 }
 
 export function pairAndWait(simulation: Simulation, { passkey, ...options }: PairAndWaitOptions): Paired {

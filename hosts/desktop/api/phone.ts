@@ -3,13 +3,16 @@ import { UserError } from "../base/errors.js";
 import type { EventOf } from "../base/events.js";
 import type { OwnBytes } from "../base/own-bytes.js";
 import { DATA_SERVICES } from "../phone/data-services.js";
-import { DEFAULT_OFFER, type GattService, type Offer } from "../phone/phone.js";
+import type { GattService } from "../phone/phone.js";
 import { HANDSETS } from "../phone/handset.js";
 import { AttError } from "../radio/pdu.js";
+import { awaitAnswer } from "./answers.js";
 import * as check from "./checks.js";
 import type { Bytes } from "./checks.js";
+import { CONNECT_OPTIONS, connectAndWait, offerOf, type ConnectOptions } from "./connecting.js";
 import { Inbox } from "./inbox.js";
 import {
+  describeFailure,
   encryptAndWait,
   PAIR_OPTIONS,
   pairAndWait,
@@ -19,16 +22,9 @@ import {
   type PairOptions,
 } from "./pairing.js";
 import type { Simulation } from "./simulation.js";
+import { warnOfStrayInput } from "./stray-input.js";
 
-/** ATT's own limit for an answer, which also covers the longest advertising interval. */
-const ANSWER_TIMEOUT_US = 30_000_000;
-/** Longer than the module takes to end a link that it was told to end, or to start and advertise. */
-const SETTLING_US = 2_000_000;
-/** The longest supervision timeout, and a little. */
-const LINK_END_US = 33_000_000;
 const APP_REPLIES = "2b13";
-
-export type ConnectOptions = Partial<Offer>;
 
 export interface OpenOptions extends ConnectOptions {
   /** Secures the link before it subscribes: with the phone's bond if that is enough, and otherwise by pairing. */
@@ -39,13 +35,15 @@ export interface WriteOptions {
   response?: boolean;
 }
 
-export const CONNECT_OPTIONS = Object.keys(DEFAULT_OFFER) as (keyof Offer)[];
-
 /** The BLE central. Characteristics go by UUID: 4 hex digits or the 128-bit form, in either case. */
 export class Phone {
   readonly #simulation: Simulation;
   /** By UUID, and under undefined that of the data services. */
   readonly #inboxes = new Map<string | undefined, Inbox>();
+
+  static {
+    warnOfStrayInput(this.prototype, "phone", [], (phone) => phone.#simulation.warnings);
+  }
 
   /** @internal */
   constructor(simulation: Simulation) {
@@ -76,9 +74,9 @@ export class Phone {
     return this.#simulation.drive(({ phone }) => phone.services());
   }
 
-  /** Queues a write of the client configuration. A `written` event follows. */
-  subscribe(uuid: string, on = true): void {
-    this.#simulation.drive(({ phone }) => phone.subscribe(check.uuid(uuid), check.flag("on", on)));
+  /** Turns notifications on, or with `on` false off. A `written` event follows. */
+  subscribe(uuid: string, on?: boolean): void {
+    this.#simulation.drive(({ phone }) => phone.subscribe(check.uuid(uuid), on === undefined || check.flag("on", on)));
   }
 
   /** Queues a write of at most MTU - 3 bytes, or with `response` of 512. Then a `written` event follows. */
@@ -115,9 +113,10 @@ export class Phone {
     this.#simulation.drive(({ phone }) => phone.encrypt());
   }
 
-  /** Deletes the bond of one of the phones. The module keeps its own. */
-  forget(phone = 0): void {
-    this.#simulation.drive((world) => world.phone.forget(check.integer("phone", phone, 0, HANDSETS - 1)));
+  /** Deletes the bond of one of the phones, by default phone 0. The module keeps its own. */
+  forget(phone?: number): void {
+    const number = phone === undefined ? 0 : check.integer("phone", phone, 0, HANDSETS - 1);
+    this.#simulation.drive((world) => world.phone.forget(number));
   }
 
   /** Ends the link at the next connection event, or gives up connecting. */
@@ -153,20 +152,12 @@ export class Phone {
    */
   open(options?: OpenOptions): void {
     const simulation = this.#simulation;
-    simulation.drive(({ phone, air, module }) => {
+    simulation.drive(({ phone }) => {
       const taken = simulation.warnings.options("phone.open", options, [...CONNECT_OPTIONS, "pair"]);
-      const offer = offerOf(taken);
-      if (air.link) simulation.run(SETTLING_US, () => !air.link || air.link.ending);
-      if (air.link?.ending) simulation.run(LINK_END_US, () => !air.link);
-      const ready = (): boolean => air.scan() !== null || module.state !== "running";
-      if (!air.link && !air.connecting && !ready()) simulation.run(SETTLING_US, ready);
-
-      if (!simulation.expect("connected", ANSWER_TIMEOUT_US, () => phone.connect(offer))) {
-        throw new UserError("the phone could not connect");
-      }
+      connectAndWait(simulation, offerOf(taken));
       if (taken.pair && phone.hasBond() && this.encryptAndWait() === 0 && this.#subscribeToAll()) return;
       const { status } = taken.pair ? this.pairAndWait(taken.pair === true ? {} : taken.pair) : { status: 0 };
-      if (status) throw new UserError(`pairing failed with reason ${status}`);
+      if (status) throw new UserError(describeFailure(status));
       if (this.#subscribeToAll()) return;
       simulation.warnings.add("phone.open could not subscribe, since the link is not secured: give it { pair: true }");
     });
@@ -187,12 +178,12 @@ export class Phone {
 
   /** Writes with response, and runs until the answer. Returns 0 or the ATT error. */
   writeAndWait(uuid: string, bytes: Bytes): number {
-    return this.#answer("written", uuid, () => this.write(uuid, bytes, { response: true })).status;
+    return awaitAnswer(this.#simulation, "written", uuid, () => this.write(uuid, bytes, { response: true })).status;
   }
 
   /** Reads, and runs until the answer. `status` is 0 or the ATT error. */
   readAndWait(uuid: string): { status: number; bytes: OwnBytes } {
-    const { status, bytes } = this.#answer("read", uuid, () => this.read(uuid));
+    const { status, bytes } = awaitAnswer(this.#simulation, "read", uuid, () => this.read(uuid));
     return { status, bytes };
   }
 
@@ -201,7 +192,8 @@ export class Phone {
     const { toPhone } = this.#simulation.drive(({ phone }) => phone.dataService());
     return [toPhone, APP_REPLIES].every(
       (uuid) =>
-        this.#answer("written", uuid, () => this.subscribe(uuid)).status !== AttError.insufficientAuthentication,
+        awaitAnswer(this.#simulation, "written", uuid, () => this.subscribe(uuid)).status !==
+        AttError.insufficientAuthentication,
     );
   }
 
@@ -229,28 +221,4 @@ export class Phone {
     const other = data.includes(uuid) && log.find("notify", (event) => data.includes(event.uuid));
     if (other) warnings.add(`the phone has nothing from ${uuid}, but the host's data waits on ${other.uuid}`);
   }
-
-  #answer<Name extends "written" | "read">(name: Name, given: string, request: () => void): EventOf<Name> {
-    const uuid = check.uuid(given);
-    const fits = (event: EventOf<Name>): boolean => (event as { uuid: string }).uuid === uuid;
-    const answer = this.#simulation.drive(() => this.#simulation.expect(name, ANSWER_TIMEOUT_US, request, fits));
-    if (!answer) throw new UserError(`the request to ${uuid} got no answer within 30 s`);
-    return answer;
-  }
-}
-
-function offerOf(taken: ConnectOptions): Offer {
-  const given = (name: keyof Offer): unknown => (taken[name] === undefined ? DEFAULT_OFFER[name] : taken[name]);
-  const integer = (name: keyof Offer, low: number, high: number, step?: number): number =>
-    check.integer(name, given(name), low, high, step);
-  return {
-    intervalUs: integer("intervalUs", 7500, 4_000_000, 1250),
-    timeoutUs: integer("timeoutUs", 100_000, 32_000_000, 10_000),
-    mtu: integer("mtu", 23, 517),
-    dataLength: integer("dataLength", 27, 251),
-    phy: check.choice("phy", given("phy"), [1, 2]),
-    packetsPerEvent: integer("packetsPerEvent", 1, 10_000),
-    phone: integer("phone", 0, HANDSETS - 1),
-    acceptParams: check.flag("acceptParams", given("acceptParams")),
-  };
 }

@@ -96,6 +96,8 @@ export class Simulation implements Playable {
     this.#closed = true;
     this.player.setSpeed(0);
     this.#world.close();
+    const fault = this.log.find("fault", () => true);
+    if (fault) this.warnings.add(`nothing took this fault event: ${fault.message}`);
     this.listeners.tell({ t: this.now, e: "close" });
     this.listeners.callAll();
   }

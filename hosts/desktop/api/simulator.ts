@@ -1,3 +1,6 @@
+// `using` needs this library, whatever the user's tsconfig.json names.
+/// <reference lib="esnext.disposable" preserve="true" />
+
 import type { Snapshot } from "../../../modules/snapshot.js";
 import { UserError } from "../base/errors.js";
 import { BENCH_EVENT_NAMES, type BenchEvent, type EventOf, type InputPin } from "../base/events.js";
@@ -6,10 +9,12 @@ import * as check from "./checks.js";
 import { Host } from "./host.js";
 import { Phone } from "./phone.js";
 import { END_OF_TIME_US, Simulation } from "./simulation.js";
+import { warnOfStrayInput } from "./stray-input.js";
 import { advice, shortened, Warnings } from "./warnings.js";
 
 const MAX_FLASH_OPERATIONS = 1e9;
 const START_US = 500_000;
+const WAIT_US = 30_000_000;
 
 export interface SimulatorOptions {
   /** What runs the firmware: Node itself (the default), or the XS engine that the chip uses. */
@@ -52,9 +57,19 @@ export class Simulator {
   readonly phone: Phone;
   readonly #simulation: Simulation;
 
+  static {
+    warnOfStrayInput(this.prototype, "sim", ["host", "phone"], (sim) => sim.#simulation.warnings);
+    // Where a test runner's sandbox has no Symbol.dispose, compilers turn `using` into a call of this one.
+    Object.defineProperty(this.prototype, Symbol.for("Symbol.dispose"), { value: this.prototype.close });
+  }
+
   constructor(options?: SimulatorOptions) {
     const warnings = new Warnings();
     const taken = warnings.options("new Simulator", options, ["state", "engine", "publicKey"], ["firmware"]);
+    if (taken.engine !== undefined && typeof taken.engine !== "string") throw new UserError("engine must be a string");
+    if (taken.state !== undefined && typeof taken.state !== "string") {
+      throw new UserError("state must be the path of a directory, as a string");
+    }
     this.#simulation = new Simulation(taken, warnings);
     this.host = new Host(this.#simulation);
     this.phone = new Phone(this.#simulation);
@@ -97,15 +112,15 @@ export class Simulator {
     return this.drive(() => this.#simulation.listeners.add(name, listener));
   }
 
-  /** Runs until there is an event of that name, unless there already is, and takes it. */
-  waitFor<Name extends BenchEvent["e"]>(name: Name, timeoutUs = 30_000_000): EventOf<Name> {
+  /** Runs until there is an event of that name, unless there already is, and takes it. Waits 30 s by default. */
+  waitFor<Name extends BenchEvent["e"]>(name: Name, timeoutUs?: number): EventOf<Name> {
     const simulation = this.#simulation;
     demandEvent(name, BENCH_EVENT_NAMES);
-    check.integer("timeoutUs", timeoutUs, 0, check.LONGEST_US);
+    const us = timeoutUs === undefined ? WAIT_US : check.integer("timeoutUs", timeoutUs, 0, check.LONGEST_US);
     const event = simulation.read(
-      () => simulation.log.takeFirst(name) ?? this.drive(() => simulation.expect(name, timeoutUs)),
+      () => simulation.log.takeFirst(name) ?? this.drive(() => simulation.expect(name, us)),
     );
-    if (!event) throw new UserError(`no ${name} event within ${timeoutUs} µs`);
+    if (!event) throw new UserError(`no ${name} event within ${us} µs`);
     return event;
   }
 
@@ -149,10 +164,10 @@ export class Simulator {
   }
 
   /** After `after` more flash operations, `count` of them fail and change nothing. */
-  failFlash(count: number, after = 0): void {
+  failFlash(count: number, after?: number): void {
     const failures = {
       count: check.integer("count", count, 0, MAX_FLASH_OPERATIONS),
-      after: check.integer("after", after, 0, MAX_FLASH_OPERATIONS),
+      after: after === undefined ? 0 : check.integer("after", after, 0, MAX_FLASH_OPERATIONS),
     };
     this.drive(({ module }) => (module.flash.failures = failures));
   }

@@ -54,6 +54,9 @@ interface Session {
 export class VirtualPhone implements Central {
   /** The module's table on the latest link. */
   lastTable: AttributeTable | undefined;
+  /** Reads, subscriptions and writes with response are numbered from 1, so that a caller can tell its own answer. */
+  requestsMade = 0;
+  lastAnswered = 0;
   #offer = DEFAULT_OFFER;
   #session: Session | undefined;
   readonly #handsets: Handset[] = [];
@@ -163,7 +166,7 @@ export class VirtualPhone implements Central {
   subscribe(uuid: string, on: boolean): void {
     const { client, handle, properties } = this.#reach(uuid);
     if (!properties.includes("notify")) throw new UserError(`${uuid} does not notify`);
-    client.write(handle + 1, Uint8Array.of(on ? 1 : 0, 0), (status) => this.#written(uuid, status));
+    client.write(handle + 1, Uint8Array.of(on ? 1 : 0, 0), this.#reporter("written", uuid));
   }
 
   /** Keeps `value`, without a copy. */
@@ -171,7 +174,7 @@ export class VirtualPhone implements Central {
     const { client, handle, properties } = this.#reach(uuid);
     const longest = response ? MAX_WRITE_BYTES : client.mtu - ATT_HEADER_BYTES;
     if (value.length > longest) throw new UserError(`this write can hold at most ${longest} bytes`);
-    if (response) return client.write(handle, value, (status) => this.#written(uuid, status));
+    if (response) return client.write(handle, value, this.#reporter("written", uuid));
     if (!properties.includes("writeWithoutResponse")) throw new UserError(`${uuid} takes no write without response`);
     client.command(handle, value);
   }
@@ -185,9 +188,7 @@ export class VirtualPhone implements Central {
 
   read(uuid: string): void {
     const { client, handle } = this.#reach(uuid);
-    client.read(handle, (status, bytes) => {
-      this.air.observers.emit({ t: this.air.clock.now, e: "read", uuid, status, bytes: bytes.slice() });
-    });
+    client.read(handle, this.#reporter("read", uuid));
   }
 
   // What the link tells it.
@@ -248,8 +249,14 @@ export class VirtualPhone implements Central {
     if (accepted) link.updateTiming({ intervalUs: minUs, latency, timeoutUs });
   }
 
-  #written(uuid: string, status: number): void {
-    this.air.observers.emit({ t: this.air.clock.now, e: "written", uuid, status });
+  /** Numbers a request, and returns the function that reports its answer. */
+  #reporter(e: "written" | "read", uuid: string): (status: number, bytes?: Uint8Array) => void {
+    const number = ++this.requestsMade;
+    return (status, bytes = new Uint8Array()) => {
+      this.lastAnswered = number;
+      const t = this.air.clock.now;
+      this.air.observers.emit(e === "read" ? { t, e, uuid, status, bytes: bytes.slice() } : { t, e, uuid, status });
+    };
   }
 
   #linked(): Session {

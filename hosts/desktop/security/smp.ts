@@ -38,7 +38,9 @@ export const Reason = {
   authenticationRequirements: 0x03,
   confirmValue: 0x04,
   notSupported: 0x05,
+  keySize: 0x06,
   unspecified: 0x08,
+  repeatedAttempts: 0x09,
   invalidParameters: 0x0a,
   dhKeyCheck: 0x0b,
 } as const;

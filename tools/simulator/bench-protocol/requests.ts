@@ -2,7 +2,7 @@
 
 import { choice } from "../../../hosts/desktop/api/checks.js";
 import { PAIR_OPTIONS } from "../../../hosts/desktop/api/pairing.js";
-import { CONNECT_OPTIONS } from "../../../hosts/desktop/api/phone.js";
+import { CONNECT_OPTIONS } from "../../../hosts/desktop/api/connecting.js";
 import type { Simulator } from "../../../hosts/desktop/api/simulator.js";
 import { UserError } from "../../../hosts/desktop/base/errors.js";
 import type { BenchEvent } from "../../../hosts/desktop/base/events.js";

@@ -1,23 +1,12 @@
 import assert from "node:assert/strict";
 import { setImmediate as macrotask, setTimeout as sleep } from "node:timers/promises";
-import { MAX_EVENTS_IN_PLAY } from "../../../hosts/desktop/api/event-log.js";
-import { Simulator } from "../../../hosts/desktop/index.js";
-import { useCleanUp } from "../../support/world.js";
+import { MAX_EVENTS_IN_PLAY } from "../../../../hosts/desktop/api/event-log.js";
+import { useSimulator } from "./support.js";
 
 const next = (sim, name) =>
   new Promise((resolve) => {
     const stop = sim.on(name, (event) => (stop(), resolve(event)));
   });
-
-function useSimulator() {
-  const later = useCleanUp();
-  return () => {
-    const sim = new Simulator();
-    later(() => sim.close());
-    sim.start();
-    return sim;
-  };
-}
 
 describe("a listener", () => {
   const started = useSimulator();

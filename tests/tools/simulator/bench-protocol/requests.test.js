@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { answer } from "../../../tools/simulator/bench-protocol/requests.js";
-import { Simulator } from "../../../hosts/desktop/index.js";
-import { hex, runCli } from "../../support/world.js";
+import { answer } from "../../../../tools/simulator/bench-protocol/requests.js";
+import { Simulator } from "../../../../hosts/desktop/index.js";
+import { hex, runCli } from "../../../support/world.js";
 
 function connected() {
   const sim = new Simulator();

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import * as api from "../../../hosts/desktop/index.js";
-import { useCleanUp } from "../../support/world.js";
+import * as api from "../../../../hosts/desktop/index.js";
+import { useCleanUp } from "../../../support/world.js";
 
 describe("the exported API", () => {
   const later = useCleanUp();
