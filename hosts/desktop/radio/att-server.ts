@@ -39,7 +39,7 @@ export class AttServer {
   ) {}
 
   /** Returns "later" if the firmware has put a write off. Nothing has changed then, so it can be given again. */
-  receive(pdu: Uint8Array): "later" | void {
+  receive(pdu: Uint8Array): "later" | undefined {
     const opcode = pdu[0];
     if (opcode === Att.writeCommand && pdu.length <= this.mtu) {
       return this.#write(pdu, "writeWithoutResponse") === WRITE_LATER ? "later" : undefined;

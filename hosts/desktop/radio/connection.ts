@@ -149,7 +149,7 @@ export class Connection implements Peripheral {
     });
   }
 
-  #serve(pdu: Uint8Array): Held | void {
+  #serve(pdu: Uint8Array): Held | undefined {
     // A write with response that was put off is forgotten once the link has ended.
     if (this.ended && pdu === this.#heldRequest) return;
     if (this.#server?.receive(pdu) !== "later") return;

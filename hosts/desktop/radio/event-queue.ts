@@ -4,7 +4,7 @@ import type { Cpu } from "../engines/cpu.js";
 export type Held = "request" | "command";
 
 /** Tells the firmware something. It stays in the queue if it returns what the firmware put off. */
-type Report = () => Held | void;
+type Report = () => Held | undefined;
 
 /**
  * The radio's news that waits for the firmware, as in the SoftDevice's queue of events.
