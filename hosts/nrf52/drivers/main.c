@@ -1,4 +1,5 @@
 // Starts the chip and the firmware, then serves events for ever. There is no RTOS: one loop, on one stack.
+#include "../engine/machine.h"
 #include "radio/radio.h"
 #include "system/chip.h"
 #include "system/clock.h"
@@ -11,7 +12,6 @@
 #include "system/softdevice.h"
 #include "uart/receiver.h"
 #include "uart/uart.h"
-#include "xsHosts.h"
 
 volatile bool events_due[EVENT_COUNT];
 
@@ -25,6 +25,7 @@ static void finish_flash(xsMachine *the) {
   while (flash_is_wanted()) {
     receiver_stand_by(); // Flash halts the CPU, which then cannot answer WAKEUP.
     flash_serve(the);
+    machine_check_stack();
   }
 }
 
@@ -35,6 +36,7 @@ static bool serve_due_events(xsMachine *the) {
     if (!events_due[event]) continue;
     events_due[event] = false;
     serve[event](the);
+    machine_check_stack();
     finish_flash(the);
     served = true;
   }
@@ -48,15 +50,14 @@ int main(void) {
   power_start(receiver_shut_down);
 
   // The firmware starts its UART while the 32 kHz crystal is still starting. Starting the radio waits for that.
-  xsMachine *machine = modCloneMachine(NULL, NULL);
-  if (!machine) NVIC_SystemReset();
-  modRunMachineSetup(machine);
+  xsMachine *machine = machine_create();
+  xsBeginHost(machine);
+  machine_run_main(the);
 
   softdevice_start();
   clock_start();
   watchdog_keep_fed();
 
-  xsBeginHost(machine);
   finish_flash(the);
   for (;;) {
     if (!serve_due_events(the)) sleep_until_interrupt();

@@ -30,7 +30,7 @@ describe("the image's manifests", () => {
 
   it("build every C file, under a name of its own", () => {
     const files = filesUnder(HOST, ".c");
-    const standIns = path.posix.join(HOST, JSON.parse(read(`${HOST}/manifest.json`)).build.VPATH);
+    const standIns = `${HOST}/engine/platform`;
     const missed = files.filter((file) => path.posix.dirname(file) !== standIns && !moduleNameOf(file, HOST));
     assert.deepEqual(missed, []);
     assert.equal(new Set(files.map((file) => path.basename(file))).size, files.length);

@@ -1,0 +1,50 @@
+# Steers the Moddable SDK's makefile, which follows this text. `override` wins over its later assignments.
+# docs/internals/nrf52-host.md explains the build.
+
+# There is no RTOS, and the drivers are ours. This also spares Nordic's SDK the changes that Moddable asks for.
+override SDK_GLUE_OBJ =
+override BOARD_SUPPORT =
+override FREERTOS_OBJECTS =
+override NRF_BLE_OBJECTS =
+override NRF_CRYPTO_OBJECTS =
+override NRF_CRYPTO_BACKEND_CC310_OBJECTS =
+override NRF_HW_CRYPTO_BACKEND_OBJECTS =
+override NRF_DRIVERS =
+override NRF_LIBRARIES =
+override NRF_SOFTDEVICE =
+override SCRIPTS =
+override OTHER_STUFF = env_vars
+override sdk_mod = 0
+
+# These files take the place of the SDK's files of the same names.
+VPATH = $(HOST_DIR)/engine/platform
+
+# The heap is the RAM that is left over: see engine/platform/xsHost.c.
+NRF52_HEAP_SIZE = 0
+override LINKER_SCRIPT = $(HOST_DIR)/image.ld
+
+OBERON = $(NRF_SDK_DIR)/external/nrf_oberon
+C_INCLUDES = -I$(OBERON)/include
+LIB_FILES = $(OBERON)/lib/cortex-m4/hard-float/liboberon_3.*.a
+
+# Unlike the SDK's flags, these let the compiler find its own C library, wherever a distribution has put it.
+override C_FLAGS = -c -g -std=gnu99 --specs=nano.specs -mcpu=cortex-m4 -mthumb -mfloat-abi=hard -mfpu=fpv4-sp-d16 \
+	-ffunction-sections -fdata-sections -fshort-enums -fno-strict-aliasing $(OPTIMISE)
+
+# engine/machine.c guards XS's stack once for each event, which is far cheaper than a check at each push.
+override C_DEFINES = $(NRF_C_DEFINES) -DmxBoundsCheck=0 -DmxOptimize=1 -DmxIntegerDivideOverflowException=0
+
+OPTIMISE = -Os
+%/xsRun.c.o: OPTIMISE = -O2
+# The installer may not call the C library, which an update replaces.
+%/install.c.o %/install_boot.c.o: OPTIMISE = -Os -fno-builtin
+
+# XS puts all of a file's tables in one section, and the linker would keep Unicode's for the sake of their neighbours.
+%/xsCommon.c.o %/xsString.c.o %/mc.xs.c.o: OPTIMISE += '-Dsection(name)=unused'
+
+# Calls of NAME go to __wrap_NAME in engine/, so that the linker can drop the original.
+REPLACED = fxIntegerToString fxNumberToString fxStringToNumber fx_Number_prototype_toString \
+	fx_pow qsort snprintf vsnprintf
+LDFLAGS = $(REPLACED:%=-Wl,--wrap=%)
+
+.EXTRA_PREREQS = $(HOST_DIR)/build.mk $(LINKER_SCRIPT)
