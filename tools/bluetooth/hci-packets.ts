@@ -13,11 +13,13 @@ export const Boundary = { startFromHost: 0x0000, continuation: 0x1000, startFrom
 
 export const Event = {
   disconnectionComplete: 0x05,
+  encryptionChange: 0x08,
   remoteVersion: 0x0c,
   commandComplete: 0x0e,
   commandStatus: 0x0f,
   hardwareError: 0x10,
   completedPackets: 0x13,
+  keyRefreshComplete: 0x30,
   le: 0x3e,
 } as const;
 
@@ -37,7 +39,9 @@ export const Status = {
   memoryFull: 0x07,
   connectionTimeout: 0x08,
   connectionLimit: 0x09,
+  connectionExists: 0x0b,
   disallowed: 0x0c,
+  unsupported: 0x11,
   invalidParameters: 0x12,
   endedByPeer: 0x13,
   endedByHost: 0x16,
@@ -103,6 +107,12 @@ export function connectionComplete(handle: number, peer: Peer, timing: LinkTimin
 
 export function connectionUpdateComplete(handle: number, timing: LinkTiming): Uint8Array {
   return leEvent(LeEvent.connectionUpdateComplete, [Status.success], u16(handle), timingBytes(timing));
+}
+
+/** How an attempt to encrypt has ended. It `refreshes` the key of a link that was encrypted already. */
+export function encryptionResult(handle: number, status: number, refreshes: boolean): Uint8Array {
+  if (refreshes) return event(Event.keyRefreshComplete, [status], u16(handle));
+  return event(Event.encryptionChange, [status], u16(handle), [status === Status.success ? 1 : 0]);
 }
 
 export function disconnectionComplete(handle: number, by: EndedBy): Uint8Array {

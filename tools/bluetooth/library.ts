@@ -13,7 +13,7 @@ export interface Wire extends EventEmitter {
 
 export type Done = (status: number) => void;
 
-/** Emits `data` (channel, pdu), `connectionUpdate` (interval, latency, timeout) and `disconnect`. */
+/** Emits `data` (channel, pdu), `connectionUpdate` (interval, latency, timeout), `ltkRequest` and `disconnect`. */
 export interface AclConnection extends EventEmitter {
   readonly handle: number;
 }
@@ -48,6 +48,11 @@ export interface Hci {
     done: Done,
   ): void;
   leSetAdvertisingData(data: Buffer, done: Done): void;
+  leSetScanResponseData(data: Buffer, done: Done): void;
+  /** `done` is called when encryption has started, or failed. */
+  leLongTermKeyRequestReply(handle: number, key: Buffer, done: Done): void;
+  /** The library spells it so. */
+  leLongTermKeyNequestNegativeReply(handle: number, done: Done): void;
   leSetAdvertisingEnable(on: boolean, done: Done, connected?: Connected): void;
   sendData(handle: number, channel: number, pdu: Uint8Array, sent?: () => void, acknowledged?: () => void): void;
   disconnect(handle: number, reason: number): void;

@@ -3,12 +3,13 @@ import type { CleanUp } from "../session/attachment.js";
 import { messageOf, UserError } from "../../../hosts/desktop/base/errors.js";
 import type { Session } from "../session/session.js";
 import { hex } from "../../../hosts/desktop/base/numbered-lines.js";
+import { parseAddress } from "../../../hosts/desktop/security/addresses.js";
 import { load, type Connected, type Done, type Hci } from "../../bluetooth/library.js";
 import { Relay, timingOf } from "./relay.js";
 import { Transport } from "../../bluetooth/transport.js";
 
-/** Disconnection Complete, Hardware Error and the LE events. */
-const EVENT_MASK = [0x0000_8010, 0x2000_0000] as const;
+/** Disconnection Complete, Encryption Change, Hardware Error; Encryption Key Refresh Complete and the LE events. */
+const EVENT_MASK = [0x0000_8090, 0x2000_8000] as const;
 const CONNECTABLE = 0;
 const RANDOM_ADDRESS = 1;
 const NO_PEER = "00:00:00:00:00:00";
@@ -35,13 +36,19 @@ function onAirAddress({ address }: Advertisement): string {
   return Array.from(bytes, (byte) => hex(byte, 2)).join(":");
 }
 
+function addressBytes(text: string, type: number): Uint8Array {
+  return parseAddress(text.replaceAll(":", ""), type & RANDOM_ADDRESS ? "random" : "public");
+}
+
 /** Makes a controller advertise whenever the module does, and relays each phone that answers. */
 class OnAir {
   #relay: Relay | undefined;
   #stale = false;
   #busy = false;
   #stopped = false;
+  /** The address that the controller has, and the last that the console has told of. */
   #address = "";
+  #announced = "";
 
   constructor(
     private readonly session: Session,
@@ -104,20 +111,29 @@ class OnAir {
     const interval = advertisement.intervalUs / 625;
     const channels = advertisement.channels.reduce((bits, channel) => bits | (1 << (channel - 37)), 0);
     await this.#command("LE Set Random Address", (done) => hci.leSetRandomAddress(address, done));
+    this.#address = address;
     await this.#command("LE Set Advertising Parameters", (done) => {
       hci.leSetAdvertisingParameters(interval, interval, CONNECTABLE, RANDOM_ADDRESS, 0, NO_PEER, channels, 0, done);
     });
     const data = Buffer.from(advertisement.data);
     await this.#command("LE Set Advertising Data", (done) => hci.leSetAdvertisingData(data, done));
+    const response = Buffer.from(advertisement.scanResponse);
+    await this.#command("LE Set Scan Response Data", (done) => hci.leSetScanResponseData(response, done));
     if (this.#relay || this.#stopped) return;
     await this.#command("LE Set Advertising Enable", (done) => hci.leSetAdvertisingEnable(true, done, this.#connected));
-    if (address !== this.#address) this.session.log.note(`on the air as ${(this.#address = address)}`);
+    if (address !== this.#announced) this.session.log.note(`on the air as ${(this.#announced = address)}`);
   }
 
-  readonly #connected: Connected = (status, connection, _role, _type, _address, interval, latency, timeout) => {
+  readonly #connected: Connected = (status, connection, _role, type, address, interval, latency, timeout) => {
     if (status) return this.#refresh();
+    // Pairing mixes both addresses into its keys, so the module has to use those of the real link.
+    const addresses = {
+      address: addressBytes(address, type),
+      moduleAddress: addressBytes(this.#address, RANDOM_ADDRESS),
+    };
+    const offer = { ...timingOf(interval, latency, timeout), ...addresses, packetsPerEvent: Infinity };
     this.session.pacer.act(() => {
-      this.#relay = new Relay(this.session, this.hci, connection, timingOf(interval, latency, timeout), () => {
+      this.#relay = new Relay(this.session, this.hci, connection, offer, () => {
         this.#relay = undefined;
         this.#refresh();
       });

@@ -1,4 +1,4 @@
-import type { Central, Link, LinkTiming } from "../../../hosts/desktop/radio/air-link.js";
+import type { Central, Link, LinkOffer, LinkTiming } from "../../../hosts/desktop/radio/air-link.js";
 import { Att, ATT_HEADER_BYTES, Channel } from "../../../hosts/desktop/radio/pdu.js";
 import type { Timer } from "../../../hosts/desktop/base/clock.js";
 import { Status } from "../../bluetooth/hci-packets.js";
@@ -25,12 +25,12 @@ export function timingOf(interval: number, latency: number, timeout: number): Li
 
 /**
  * Joins a real phone's link to a virtual one of the same timing, and passes L2CAP frames between them unchanged. So the
- * phone meets the simulator's own ATT server, parameter requests and pace.
+ * phone meets the simulator's own ATT server, Security Manager, parameter requests and pace.
  */
 export class Relay implements Central {
   #link: Link | undefined;
-  /** Frames that came before the virtual link was up. */
-  readonly #early: [number, Uint8Array][] = [];
+  /** What the phone did before the virtual link was up. */
+  readonly #early: ((link: Link) => void)[] = [];
   readonly #waiting = { forPhone: 0, forModule: 0 };
   readonly #gone = { phone: false, module: false };
   #hungUp = false;
@@ -40,7 +40,7 @@ export class Relay implements Central {
     private readonly session: Session,
     private readonly hci: Hci,
     private readonly phone: AclConnection,
-    timing: LinkTiming,
+    offer: LinkOffer,
     /** Called once both links have ended. */
     private readonly ended: () => void,
   ) {
@@ -49,8 +49,9 @@ export class Relay implements Central {
     this.#deadline = clock.timer(() => this.#hangUp());
     phone.on("data", (channel: number, pdu: Buffer) => pacer.act(() => this.#fromPhone(channel, pdu)));
     phone.on("connectionUpdate", (interval: number, latency: number, timeout: number) => {
-      pacer.act(() => this.#link?.updateTiming(timingOf(interval, latency, timeout)));
+      pacer.act(() => this.#onLink((link) => link.updateTiming(timingOf(interval, latency, timeout))));
     });
+    phone.on("ltkRequest", () => pacer.act(() => this.#onLink((link) => this.#encrypt(link))));
     phone.on("disconnect", () => {
       // At once: the library has forgotten the handle, and the pacer first catches up, which may bring frames.
       this.#gone.phone = true;
@@ -59,7 +60,7 @@ export class Relay implements Central {
 
     // The module may have stopped advertising while the phone's request was on its way.
     if (!air.scan() || air.link || air.connecting) this.#lose("module");
-    else air.connectAtOnce(this, { ...timing, packetsPerEvent: Infinity });
+    else air.connectAtOnce(this, offer);
   }
 
   get accepting(): boolean {
@@ -70,7 +71,7 @@ export class Relay implements Central {
     this.#link = link;
     // The real link is the limit, so the virtual one is as quick as the module allows.
     link.updateDataLength(Infinity, () => link.updatePhy(2));
-    for (const [channel, pdu] of this.#early.splice(0)) this.#forward(channel, pdu);
+    for (const action of this.#early.splice(0)) action(link);
   }
 
   received(channel: number, pdu: Uint8Array): void {
@@ -97,12 +98,24 @@ export class Relay implements Central {
       return this.session.log.discard(count, "from the phone", TOO_FAST);
     }
     this.#waiting.forModule++;
-    this.#forward(channel, pdu);
+    this.#onLink((link) => link.sendToModule(channel, pdu, { delivered: () => this.#delivered("forModule") }));
   }
 
-  #forward(channel: number, pdu: Uint8Array): void {
-    if (this.#link) this.#link.sendToModule(channel, pdu, { delivered: () => this.#delivered("forModule") });
-    else this.#early.push([channel, pdu]);
+  #onLink(action: (link: Link) => void): void {
+    if (this.#link) action(this.#link);
+    else this.#early.push(action);
+  }
+
+  /** The controller encrypts, with the module's key. The virtual link counts as encrypted only once the real one is. */
+  #encrypt({ encryption }: Link): void {
+    const { hci, phone, session } = this;
+    encryption.askForKey((key) => {
+      if (this.#gone.phone) return;
+      if (!key) return hci.leLongTermKeyNequestNegativeReply(phone.handle, () => undefined);
+      hci.leLongTermKeyRequestReply(phone.handle, Buffer.from(key), (status) => {
+        session.pacer.act(() => encryption.finish(status === Status.success));
+      });
+    });
   }
 
   #delivered(direction: "forPhone" | "forModule"): void {

@@ -1,3 +1,4 @@
+import { EncryptionStatus } from "../../../hosts/desktop/radio/encryption.js";
 import { DEFAULT_DATA_LENGTH } from "../../../hosts/desktop/radio/lane.js";
 import type { Link, LinkTiming } from "../../../hosts/desktop/radio/air-link.js";
 import { join, L2CAP_HEADER_BYTES, readU16, u16 } from "../../../hosts/desktop/radio/pdu.js";
@@ -5,6 +6,7 @@ import { Malformed } from "../../bluetooth/h4.js";
 import {
   connectionUpdateComplete,
   demand,
+  encryptionResult,
   Event,
   event,
   LeEvent,
@@ -61,6 +63,17 @@ export class Connection {
       this.#underWay.phy = false;
       const { phy } = this.link.events;
       this.emit(leEvent(LeEvent.phyUpdateComplete, [Status.success], u16(this.handle), [phy, phy]));
+    });
+  }
+
+  /** Starts encryption, or changes its key. */
+  encrypt(key: Uint8Array): void {
+    const { encryption } = this.link;
+    demand(!encryption.busy, Status.disallowed);
+    const refreshes = encryption.on;
+    encryption.start(key, (status) => {
+      // With the wrong key the module falls silent, so all that the host hears of is the timeout.
+      if (status !== EncryptionStatus.wrongKey) this.emit(encryptionResult(this.handle, status, refreshes));
     });
   }
 

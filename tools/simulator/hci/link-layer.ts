@@ -11,12 +11,13 @@ import {
   disconnectionComplete,
   Status,
 } from "../../bluetooth/hci-packets.js";
-import { Event, PacketType, type Peer } from "../../bluetooth/hci-packets.js";
+import { Event, PacketType, peerBytes, type Peer } from "../../bluetooth/hci-packets.js";
+import { PUBLIC_ADDRESS } from "./identity.js";
 import { Scanner } from "./scanner.js";
 
 /** As many as a recent phone exchanges. */
 const PACKETS_PER_EVENT = 14;
-const LAST_HANDLE = 0x0eff;
+export const LAST_HANDLE = 0x0eff;
 const NOBODY: Peer = { address: "000000000000", addressType: "public" };
 const NO_TIMING: LinkTiming = { intervalUs: 0, latency: 0, timeoutUs: 0 };
 
@@ -28,6 +29,12 @@ export class LinkLayer implements Central {
   readonly masks = { events: 0x1fff_ffff_ffffn, leEvents: 0x1fn };
   /** What it offers on each new link, unasked. */
   defaultDataLength = MAX_DATA_LENGTH;
+  randomAddress: Uint8Array | undefined;
+  /** One bit for each data channel that links use. Virtual air is equally good on all. */
+  channelMap = 2 ** 37 - 1;
+  /** Whether it is in direct test mode. */
+  testing = false;
+  #connectedTo = "";
   #lastHandle = 0;
   #closed = false;
 
@@ -49,10 +56,16 @@ export class LinkLayer implements Central {
     if (wanted && !this.#closed) this.send(packet);
   };
 
-  connect(target: string | undefined, timing: LinkTiming): void {
-    demand(!this.scanner.initiating, Status.disallowed);
-    demand(!this.connection, Status.connectionLimit);
-    this.scanner.initiate({ target, offer: { ...timing, packetsPerEvent: PACKETS_PER_EVENT }, central: this });
+  /** Its address of this type, with the type in front. Undefined for a random one that the host has not set. */
+  ownAddress(type: number): Uint8Array | undefined {
+    if (type & 1) return this.randomAddress && Uint8Array.of(1, ...this.randomAddress);
+    return Uint8Array.of(0, ...PUBLIC_ADDRESS);
+  }
+
+  connect(target: string | undefined, timing: LinkTiming, address: Uint8Array): void {
+    demand(!this.scanner.initiating && !this.testing, Status.disallowed);
+    demand(!this.connection, target === this.#connectedTo ? Status.connectionExists : Status.connectionLimit);
+    this.scanner.initiate({ target, offer: { ...timing, address, packetsPerEvent: PACKETS_PER_EVENT }, central: this });
   }
 
   cancelConnect(): void {
@@ -74,7 +87,9 @@ export class LinkLayer implements Central {
     // A new handle each time, so that the host's late packets for the last link do not enter this one.
     const handle = (this.#lastHandle = (this.#lastHandle % LAST_HANDLE) + 1);
     this.connection = new Connection(handle, link, this.emit);
-    this.emit(connectionComplete(handle, this.scanner.found ?? NOBODY, link.events));
+    const peer = this.scanner.found ?? NOBODY;
+    this.#connectedTo = peerBytes(peer).toString("hex");
+    this.emit(connectionComplete(handle, peer, link.events));
     this.scanner.initiate(undefined);
     if (this.defaultDataLength > DEFAULT_DATA_LENGTH) this.connection.offerDataLength(this.defaultDataLength);
   }

@@ -17,6 +17,7 @@ export interface Initiation {
 export class Scanner {
   active = false;
   onlyAccepted = false;
+  ownAddressType = 0;
   /** The advertiser that the initiation is aimed at. */
   found: Advertisement | undefined;
   #scan: { filterDuplicates: boolean; reported: string } | undefined;

@@ -3,7 +3,12 @@ import type { Advertisement } from "../../../hosts/desktop/base/advertisement.js
 import type { Air } from "../../../hosts/desktop/radio/air.js";
 import type { Observation } from "../../../hosts/desktop/base/events.js";
 import { aclPacket, advertisingReport, Boundary, connectionComplete, PacketType } from "../../bluetooth/hci-packets.js";
-import { connectionUpdateComplete, disconnectionComplete } from "../../bluetooth/hci-packets.js";
+import {
+  connectionUpdateComplete,
+  disconnectionComplete,
+  encryptionResult,
+  Status,
+} from "../../bluetooth/hci-packets.js";
 import type { Trace } from "./record.js";
 
 const VERSION = 1;
@@ -16,6 +21,7 @@ const HANDLE = 1;
 export class Capture implements Trace {
   #parts: Uint8Array[] = [Buffer.from("btsnoop\0"), words(VERSION, H4_DATALINK)];
   #advertiser: Advertisement | undefined;
+  #encrypted = false;
   readonly #origin: bigint;
 
   /** `startMs` is the date that virtual time 0 stands for. */
@@ -46,9 +52,15 @@ export class Capture implements Trace {
         this.#advertiser = event.advertisement ?? undefined;
         return this.#advertiser && advertisingReport(this.#advertiser);
       case "connected":
+        this.#encrypted = false;
         return this.#advertiser && this.air.link && connectionComplete(HANDLE, this.#advertiser, this.air.link.events);
       case "timing":
         return connectionUpdateComplete(HANDLE, event);
+      case "encryption": {
+        const refreshes = this.#encrypted;
+        this.#encrypted = true;
+        return encryptionResult(HANDLE, Status.success, refreshes);
+      }
       case "pdu": {
         const boundary = event.from === "phone" ? Boundary.startFromHost : Boundary.startFromController;
         return aclPacket(HANDLE, boundary, event.channel, event.bytes);

@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { goOnAir } from "../../../../tools/simulator/adapter/on-air.js";
 import { noise } from "../../../support/images.js";
 import { ControllerPair } from "./controller-pair.js";
+import { pairsAsPhone } from "./pairing-suite.js";
 import { behavesAsPhone } from "./phone-suite.js";
 import { openBleHost } from "./stacks.js";
 import { hex, LiveModule, runCli, until } from "./support.js";
@@ -11,12 +12,14 @@ describe("the adapter, on a virtual controller", () => {
   beforeEach(async () => (pair = await new ControllerPair().start()));
   afterEach(() => pair.close());
 
-  async function open() {
+  async function open(options) {
     const live = await LiveModule.start((session) => goOnAir(session, `127.0.0.1:${pair.peripheralPort}`));
-    return { live, stack: await openBleHost(pair.centralPort) };
+    return { live, stack: await openBleHost(pair.centralPort, options) };
   }
 
   describe("with ble-host as the phone", () => behavesAsPhone({ open, address: "c2:b1:10:0c:00:01" }));
+
+  describe("pairing with ble-host", () => pairsAsPhone({ open }));
 
   describe("between its two links", () => {
     let live, stack;
@@ -36,6 +39,11 @@ describe("the adapter, on a virtual controller", () => {
       assert.deepEqual(pair.commands[0x2006], hex("a000 a000 00 01 00 000000000000 05 00"));
       live.session.pacer.act(() => live.world.module.power(false));
       await until(() => !pair.advertising);
+    });
+
+    it("names the second service in its scan response", async () => {
+      await live.restartWith("AT:PROF-2");
+      await until(() => pair.advertising && pair.commands[0x2009].includes(hex("e0ff")));
     });
 
     it("leaves data in the module while the phone takes none", async () => {
@@ -67,18 +75,24 @@ describe("the adapter, on a virtual controller", () => {
     });
   });
 
-  it("ends the simulator with a message when the controller refuses, or goes", async () => {
+  it("ends the simulator with a message when the controller refuses, fails or goes", async () => {
     const run = () => runCli(["sim", "--no-panel", "--uart", "tcp:0", "--adapter", `127.0.0.1:${pair.peripheralPort}`]);
     pair.refused = [0x2006];
     const refused = await run();
     assert.match(refused.stderr, /^error: .* refused LE Set Advertising Parameters, with HCI status 0x0C\n$/);
 
     pair.refused = [];
+    const failing = run();
+    await until(() => pair.advertising);
+    pair.reportHardwareError();
+    const failed = await failing;
+    assert.match(failed.stderr, /^error: .*: it reports a hardware error, with code 7: [a-z, ]+\n$/);
+
     const running = run();
     await until(() => pair.advertising);
     pair.close();
     const gone = await running;
     assert.match(gone.stderr, /^error: the Bluetooth controller at 127.0.0.1:\d+: [a-z ]+\n$/);
-    assert.deepEqual([refused.status, gone.status], [1, 1]);
+    assert.deepEqual([refused.status, failed.status, gone.status], [1, 1, 1]);
   });
 });

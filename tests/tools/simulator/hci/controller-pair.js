@@ -7,7 +7,9 @@ import { hex } from "./support.js";
 
 const HANDLE = [0x40, 0x00];
 const RESULTS = { 0x1009: "665544332211", 0x2002: "1b00 04", 0x200f: "04", 0x201c: "ffffffffff030000" };
-const ANSWERED_BY_STATUS = [0x0406, 0x200d, 0x2013];
+const ANSWERED_BY_STATUS = [0x0406, 0x200d, 0x2013, 0x2019];
+const UNMASKABLE = [0x0e, 0x0f, 0x13];
+const KEY_REPLIES = [0x201a, 0x201b];
 
 export class ControllerPair {
   /** The parameters that each command last had on the peripheral's side. */
@@ -19,6 +21,9 @@ export class ControllerPair {
   #servers = [];
   #scanning = false;
   #initiation;
+  #centralAddress;
+  #centralKey;
+  #encrypted = false;
   #held;
   #timer;
 
@@ -46,6 +51,11 @@ export class ControllerPair {
     };
   }
 
+  reportHardwareError() {
+    this.commands = {};
+    this.#emit("peripheral", 0x10, [7]);
+  }
+
   close() {
     clearInterval(this.#timer);
     for (const socket of Object.values(this.#sockets)) socket.destroy();
@@ -65,6 +75,8 @@ export class ControllerPair {
   }
 
   #emit(side, code, ...parts) {
+    const masks = side === "peripheral" && this.commands[0x0c01]?.readBigUInt64LE();
+    if (masks && !UNMASKABLE.includes(code) && !((masks >> BigInt(code - 1)) & 1n)) return;
     const parameters = Buffer.concat(parts.map((part) => Buffer.from(part)));
     this.#sockets[side].write(Buffer.from([4, code, parameters.length, ...parameters]));
   }
@@ -80,7 +92,8 @@ export class ControllerPair {
   #command(side, opcode, bytes) {
     const [name, status] = [[opcode & 0xff, opcode >> 8], this.refused.includes(opcode) ? 0x0c : 0];
     if (ANSWERED_BY_STATUS.includes(opcode)) this.#emit(side, 0x0f, [status, 1], name);
-    else this.#emit(side, 0x0e, [1], name, [status], hex(RESULTS[opcode] ?? ""));
+    else
+      this.#emit(side, 0x0e, [1], name, [status], KEY_REPLIES.includes(opcode) ? HANDLE : hex(RESULTS[opcode] ?? ""));
 
     if (side === "peripheral") this.commands = { ...(opcode === 0x0c03 ? {} : this.commands), [opcode]: bytes };
     if (opcode === 0x200c) this.#scanning = bytes[0] === 1;
@@ -88,11 +101,28 @@ export class ControllerPair {
     if (opcode === 0x2013) {
       for (const each of [side, other(side)]) this.#emit(each, 0x3e, [3, 0], HANDLE, bytes.subarray(4, 10));
     }
-    if (opcode === 0x0406 && this.linked) {
-      this.linked = false;
-      this.#emit(side, 0x05, [0], HANDLE, [0x16]);
-      this.#emit(other(side), 0x05, [0], HANDLE, [bytes[2]]);
+    if (opcode === 0x2005 && side === "central") this.#centralAddress = bytes;
+    if (opcode === 0x2019) {
+      this.#centralKey = bytes.subarray(12);
+      this.#emit("peripheral", 0x3e, [5], HANDLE, bytes.subarray(2, 12));
     }
+    if (opcode === 0x201a) this.#encryptWith(bytes.subarray(2));
+    if (opcode === 0x201b) this.#emit("central", 0x08, [0x06], HANDLE, [0]);
+    if (opcode === 0x0406 && this.linked) this.#end({ [side]: 0x16, [other(side)]: bytes[2] });
+  }
+
+  #encryptWith(key) {
+    if (!key.equals(this.#centralKey)) return this.#end({ peripheral: 0x3d, central: 0x08 });
+    for (const side of ["peripheral", "central"]) {
+      if (this.#encrypted) this.#emit(side, 0x30, [0], HANDLE);
+      else this.#emit(side, 0x08, [0], HANDLE, [1]);
+    }
+    this.#encrypted = true;
+  }
+
+  #end(reasons) {
+    this.linked = this.#encrypted = false;
+    for (const [side, reason] of Object.entries(reasons)) this.#emit(side, 0x05, [0], HANDLE, [reason]);
   }
 
   #advertise() {
@@ -105,10 +135,11 @@ export class ControllerPair {
     }
     if (!this.#initiation?.subarray(5, 12).equals(peer)) return;
     const timing = this.#initiation.subarray(15, 21);
+    const central = this.#initiation[12] ? [1, ...this.#centralAddress] : [0, ...hex(RESULTS[0x1009])];
     this.#initiation = this.commands[0x200a] = undefined;
     this.linked = true;
     this.#emit("central", 0x3e, [1, 0], HANDLE, [0], peer, timing, [0]);
-    this.#emit("peripheral", 0x3e, [1, 0], HANDLE, [1, 0], hex(RESULTS[0x1009]), timing, [0]);
+    this.#emit("peripheral", 0x3e, [1, 0], HANDLE, [1], central, timing, [0]);
   }
 }
 

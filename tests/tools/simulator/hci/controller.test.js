@@ -1,46 +1,27 @@
-// The controller in virtual time. Packets are written out from the specification, not built by the code under test.
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { World } from "../../../../hosts/desktop/world.js";
 import { COMMANDS } from "../../../../tools/simulator/hci/commands.js";
 import { Controller } from "../../../../tools/simulator/hci/controller.js";
 import { H4Reader, Malformed } from "../../../../tools/bluetooth/h4.js";
 import { SEEDED } from "../../../support/images.js";
+import {
+  ALL_EVENTS,
+  CONNECTED,
+  connectTo,
+  controllerBench,
+  MODULE,
+  same,
+  SCAN,
+  SECOND,
+  STRANGER,
+} from "./controller-bench.js";
 import { hex } from "./support.js";
 
-const SECOND = 1_000_000;
-const MODULE = "00 01000c10b102";
-const STRANGER = "00 665544332211";
-const ALL_EVENTS = ["01 010c 08 ffffffffffffff3f", "01 0120 08 ffff000000000000"];
-const SCAN = "01 0c20 02 0100";
-/** At 20 ms, with a timeout of 1 s. */
-const connectTo = (peer, filter = "00") => `01 0d20 19 1000 1000 ${filter} ${peer} 00 1000 1000 0000 6400 0000 0000`;
-const CONNECTED = `04 3e 13 01 00 0100 00 ${MODULE} 1000 0000 6400 00`;
 const COMPLETED = "04 13 05 01 0100 0100";
 
 describe("the virtual controller", () => {
-  let world, controller;
-  beforeEach(() => {
-    world = new World();
-    world.module.power(true);
-    controller = new Controller(world.air);
-    after(SECOND, ...ALL_EVENTS);
-  });
-  afterEach(() => world.close());
-
-  /** Sends the packets, lets time pass, and takes what the controller has sent. */
-  function after(us, ...packets) {
-    for (const packet of packets) controller.write(hex(packet));
-    world.runTo(world.clock.now + us);
-    return controller.take().map((packet) => Buffer.from(packet).toString("hex"));
-  }
-  const same = (actual, ...expected) =>
-    assert.deepEqual(
-      actual,
-      expected.map((text) => text.replaceAll(" ", "")),
-    );
-  const connect = () => same(after(SECOND, connectTo(MODULE)), "04 0f 04 00 01 0d20", CONNECTED);
-  const command = (line) => world.line.send(Buffer.from(`${line}\r\n`), 115200, false);
+  const bench = controllerBench();
+  const { after, connect, command } = bench;
 
   it("answers what it does not know, or cannot do now, with the proper error", () => {
     for (const [request, answer] of [
@@ -79,8 +60,8 @@ describe("the virtual controller", () => {
 
   it("waits for a module that is busy, and frees it at a reset", () => {
     connect();
-    const first = controller;
-    controller = new Controller(world.air);
+    const first = bench.controller;
+    bench.controller = new Controller(bench.world.air);
     same(after(SECOND, ...ALL_EVENTS, connectTo(MODULE)).slice(3));
     first.write(hex("01 030c 00"));
     same(after(SECOND), CONNECTED);
@@ -106,9 +87,9 @@ describe("the virtual controller", () => {
   });
 
   for (const [reason, code, end] of [
-    ["the host", "16", () => controller.write(hex("01 0604 03 0100 13"))],
+    ["the host", "16", () => bench.controller.write(hex("01 0604 03 0100 13"))],
     ["the module", "13", () => command("AT:CNN-D")],
-    ["a timeout", "08", () => world.module.power(false)],
+    ["a timeout", "08", () => bench.world.module.power(false)],
   ]) {
     it(`tells that ${reason} ended the link`, () => {
       connect();
@@ -147,26 +128,26 @@ describe("the virtual controller", () => {
 
   it("answers each command of a random stream once, and leaves the module sound after it", () => {
     const faults = [];
-    world.observers.add((event) => event.e === "fault" && faults.push(event));
+    bench.world.observers.add((event) => event.e === "fault" && faults.push(event));
     const steps = fc.array(fc.tuple(packet, fc.nat(50_000)), { maxLength: 60, size: "max" });
     const property = fc.property(steps, fc.uint8Array({ maxLength: 300, size: "max" }), (steps, garbage) => {
-      controller = new Controller(world.air);
+      bench.controller = new Controller(bench.world.air);
       assert.ok(after(SECOND, ...ALL_EVENTS, connectTo(MODULE)).includes(CONNECTED.replaceAll(" ", "")));
       try {
         for (const [sent, us] of steps) {
           const packets = after(us, sent.toString("hex"));
-          const reread = [...new H4Reader("controller").push(hex(packets.join("")))];
+          const reread = [...new H4Reader("bench.controller").push(hex(packets.join("")))];
           assert.deepEqual(reread, packets.map(hex));
           const answered = packets.flatMap((text) => /^04(?:0e..01|0f04..01)(....)/.exec(text)?.[1] ?? []);
           assert.deepEqual(answered, sent[0] === 1 ? [sent.toString("hex", 1, 3)] : []);
         }
-        controller.write(garbage);
+        bench.controller.write(garbage);
       } catch (error) {
         if (!(error instanceof Malformed)) throw error;
       }
-      controller.close();
+      bench.controller.close();
       after(10 * SECOND);
-      assert.deepEqual([faults, world.air.link, world.air.connecting], [[], undefined, undefined]);
+      assert.deepEqual([faults, bench.world.air.link, bench.world.air.connecting], [[], undefined, undefined]);
     });
     fc.assert(property, { ...SEEDED, numRuns: 50 });
   });

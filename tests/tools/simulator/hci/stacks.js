@@ -1,8 +1,10 @@
 // Two host stacks that know nothing of this project, behind one small interface. Each `connect` scans first.
 import { once } from "node:events";
-import bleHost from "ble-host";
+import { loadForgetfulBleHost } from "../../../../tools/bluetooth/library.js";
 import { Transport } from "../../../../tools/bluetooth/transport.js";
 import nobleOverTcp from "./noble-over-tcp.cjs";
+
+const bleHost = loadForgetfulBleHost();
 
 const short = (uuid) =>
   uuid
@@ -45,9 +47,27 @@ const checked = (start) =>
     start((status, value) => (status ? reject(new Error(`status ${status}`)) : resolve(value))),
   );
 
-export async function openBleHost(port) {
+/** Gives the bond. Without `askPasskey`, the phone has no keyboard. */
+function pair(smp, askPasskey) {
+  const { KEYBOARD_ONLY, NO_INPUT_NO_OUTPUT } = bleHost.IOCapabilities;
+  return new Promise((resolve, reject) => {
+    smp.once("passkeyExchange", (_model, _shown, type) => askPasskey().then(type, reject));
+    smp.once("pairingFail", (reason) => reject(new Error(`reason ${reason}`))).once("pairingComplete", resolve);
+    smp.sendPairingRequest({ ioCap: askPasskey ? KEYBOARD_ONLY : NO_INPUT_NO_OUTPUT, mitm: Boolean(askPasskey) });
+  });
+}
+
+/** Gives the HCI status. */
+async function encrypt(smp, { rspLtk, rspRand, rspEdiv, mitm, sc }) {
+  const result = once(smp, "encrypt");
+  smp.setAvailableLtk(rspLtk, rspRand, rspEdiv, mitm, sc);
+  smp.startEncryption();
+  return (await result)[0];
+}
+
+export async function openBleHost(port, options = {}) {
   const transport = new Transport(`127.0.0.1:${port}`);
-  const manager = await checked((done) => bleHost.BleManager.create(transport, {}, done));
+  const manager = await checked((done) => bleHost.BleManager.create(transport, options, done));
 
   async function connect() {
     const scanner = manager.startScan({});
@@ -56,7 +76,6 @@ export async function openBleHost(port) {
     const connection = await new Promise((resolve) => manager.connect(addressType, address, {}, resolve));
     await checked((done) => connection.gatt.exchangeMtu(done));
     const characteristics = [];
-    // By UUID, since a discovery of all would leave the stack's cache in the working directory.
     for (const uuid of [0x2b00, 0x180f, "00060000-f8ce-11e4-abf4-0002a5d5c51b"]) {
       const [service] = await new Promise((resolve) => connection.gatt.discoverServicesByUuid(uuid, 1, resolve));
       characteristics.push(...(await new Promise((resolve) => service.discoverCharacteristics(resolve))));
@@ -73,6 +92,8 @@ export async function openBleHost(port) {
       writeWithoutResponse: async (uuid, bytes) => find(uuid).writeWithoutResponse(Buffer.from(bytes)),
       subscribe: (uuid, take) => checked((done) => find(uuid).on("change", take).writeCCCD(true, false, done)),
       disconnect: () => (connection.disconnect(), ended),
+      pair: (askPasskey) => pair(connection.smp, askPasskey),
+      encrypt: (bond) => encrypt(connection.smp, bond),
     };
   }
 

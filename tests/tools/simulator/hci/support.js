@@ -105,6 +105,16 @@ export class LiveModule {
     }
   }
 
+  /** Saves the settings, and restarts the module so that all of them hold. */
+  async restartWith(...lines) {
+    await this.configure(...lines, "AT:SAVE", "AT:RST");
+    await this.expect("AT:CNN-1\r\n");
+  }
+
+  shownPasskey() {
+    return until(() => /AT:SHOW-(\d{6})/.exec(Buffer.concat(this.#uart).toString())?.[1]);
+  }
+
   async close() {
     this.session.pacer.stop();
     await this.#cleanUp();

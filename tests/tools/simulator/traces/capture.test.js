@@ -6,11 +6,17 @@ import { captureAttachment } from "../../../../tools/simulator/traces/attachment
 import { World } from "../../../../hosts/desktop/world.js";
 import { serveHci } from "../../../../tools/simulator/hci/serve.js";
 import { Capture } from "../../../../tools/simulator/traces/btsnoop.js";
-import { openNoble } from "../hci/stacks.js";
+import { openBleHost, openNoble } from "../hci/stacks.js";
 import { LiveModule, until } from "../hci/support.js";
 import { noise, scratchDirectory } from "../../../support/images.js";
 
 const SECOND = 1_000_000;
+
+const startWithCapture = (capture) =>
+  LiveModule.start(async (session) => {
+    const cleanUps = [await serveHci(session, "0"), await captureAttachment.start(session, { capture })];
+    return () => cleanUps.forEach((cleanUp) => cleanUp());
+  });
 
 describe("a capture, as tshark reads it", () => {
   const inScratch = scratchDirectory();
@@ -64,12 +70,29 @@ describe("a capture, as tshark reads it", () => {
     assert.equal(values("frame.time_epoch")[0], "1893456000.010000000");
   });
 
+  it("holds an outside stack's pairing, and the start of encryption", async () => {
+    const capture = inScratch("pairing.btsnoop");
+    const live = await startWithCapture(capture);
+    const stack = await openBleHost(live.port);
+    try {
+      await live.restartWith("AT:SEC-1");
+      const phone = await stack.connect();
+      await phone.encrypt(await phone.pair());
+      await phone.disconnect();
+    } finally {
+      stack.close();
+      await live.close();
+    }
+    const values = decode(capture, ["btsmp.opcode", "bthci_evt.encryption_enable", "bthci_evt.code"]);
+    const agreement = ["0x01", "0x02", "0x0c", "0x0c", "0x03", "0x04", "0x04", "0x0d", "0x0d"];
+    assert.deepEqual(values("btsmp.opcode"), [...agreement, "0x08", "0x09"]);
+    assert.deepEqual(values("bthci_evt.encryption_enable"), ["0x01"]);
+    assert.ok(values("bthci_evt.code").includes("0x30"), "the key refresh");
+  });
+
   it("holds an outside stack's discovery, and so names the characteristics", async () => {
     const capture = inScratch("noble.btsnoop");
-    const live = await LiveModule.start(async (session) => {
-      const cleanUps = [await serveHci(session, "0"), await captureAttachment.start(session, { capture })];
-      return () => cleanUps.forEach((cleanUp) => cleanUp());
-    });
+    const live = await startWithCapture(capture);
     const stack = await openNoble(live.port);
     try {
       const [phone, packets] = [await stack.connect(), []];
