@@ -25,6 +25,16 @@ describeFirmware("the chip's habits", (test) => {
     });
   }
 
+  test("the first bytes after a short pulse on WAKEUP are kept", { quirks: RECEIVER_QUIRKS }, (module) => {
+    for (const byteTimes of [0.1, 1, 2, 3, 4, 4.4, 4.6, 5, 6]) {
+      module.sim.pin("WAKEUP", 1);
+      module.wait(module.wireMs(byteTimes));
+      module.sim.pin("WAKEUP", 0);
+      module.wait(0.05);
+      assert.equal(module.ask("CDL?"), "CDL-00", `after a pulse of ${byteTimes} byte times`);
+    }
+  });
+
   test("nothing draws current asleep, after traffic both ways", ON_THE_CHIP, (module) => {
     module.configure("FLOW-1");
     module.connect();
@@ -52,6 +62,16 @@ describeFirmware("the chip's habits", (test) => {
       assert.deepEqual(drawingAsleep(module), []);
     });
   }
+
+  test("the factory rate is 4000 B/s, with at most 4 packets an event", { quirks: ["prompt-ack"] }, (module) => {
+    module.connect();
+    module.sim.host.send(filler(12000));
+    module.wait(3500);
+    const packets = module.take("notify");
+    assert.equal(packets.length, 600);
+    assert.ok(!packets.some(({ event }, at) => event === packets[at - 4]?.event), "an event carried 5 packets");
+    assert.ok(packets.at(-1).event - packets[0].event <= 600 / 4, "events carried fewer than 4 packets");
+  });
 
   test("FAST reaches the 2M PHY, and with it the wire's pace at 1 Mbaud", { quirks: ["phy-collision"] }, (module) => {
     module.configure("FAST-1", "FLOW-1", "BPS-1000000");

@@ -6,7 +6,7 @@ import { fileURLToPath } from "node:url";
 import { Command, Option } from "commander";
 import { explainingErrors, openImage, userPath, withImageOptions } from "./built-image.js";
 
-const QUIRKS = ["stop-finishes", "start-ignored", "phy-collision", "flash-busy", "few-att-errors"];
+const QUIRKS = ["stop-finishes", "start-ignored", "phy-collision", "flash-busy", "few-att-errors", "prompt-ack"];
 const ROOT = path.join(import.meta.dirname, "../..");
 const MOCHA = fileURLToPath(import.meta.resolve("mocha/bin/mocha.js"));
 const TIMEOUT_MS = 900_000;

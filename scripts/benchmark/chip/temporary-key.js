@@ -17,8 +17,9 @@ export function withTemporaryKey(image) {
   if (!publicKey) return undefined;
 
   const { key, privatePem } = keyPair();
-  const label = new RegExp(`, key ${publicKey};`, "gi");
-  const patched = Buffer.from(bank.toString("latin1").replace(label, `, key ${publicKeySetting(key)};`), "latin1");
+  // The key lies in flash as text, in the label and again where signatures are checked.
+  const text = bank.toString("latin1").replace(new RegExp(publicKey, "gi"), publicKeySetting(key));
+  const patched = Buffer.from(text, "latin1");
   const belowBank = parseFile(image.file, parseIntelHex).filter(({ address }) => address < BANK);
 
   const folder = mkdtempSync(path.join(tmpdir(), "hf-bl100-bench-"));
