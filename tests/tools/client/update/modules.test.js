@@ -3,8 +3,6 @@ import assert from "node:assert/strict";
 import { readFileSync, writeFileSync } from "node:fs";
 import { connect, createServer } from "node:net";
 import { gunzipSync } from "node:zlib";
-import { transformSync } from "esbuild";
-import { firmwareBundle } from "../../../../hosts/desktop/engines/bundle.js";
 import { FIRMWARE_VERSION } from "../../../../modules/version.js";
 import { H4Reader } from "../../../../tools/bluetooth/h4.js";
 import { formatCyacd, parseCyacd } from "../../../../tools/images/cyacd.js";
@@ -13,7 +11,16 @@ import { listenOnLoopback } from "../../../../tools/simulator/ports/listen.js";
 import { fixture, keyPair, refusal, scratchDirectory } from "../../../support/images.js";
 import { useCleanUp } from "../../../support/world.js";
 import { LiveModule, runCli, saveUpdate } from "../../simulator/hci/support.js";
-import { address, assertFails, assertRuns, duringTransfer, throughSystem, updateOf } from "./support.js";
+import {
+  address,
+  assertFails,
+  assertRuns,
+  duringTransfer,
+  labelledFor,
+  onBoard,
+  throughSystem,
+  updateOf,
+} from "./support.js";
 
 describe("hf-bl100 update", () => {
   const inScratch = scratchDirectory();
@@ -44,15 +51,9 @@ describe("hf-bl100 update", () => {
   });
 
   describe("on a module that tells its board", () => {
-    const ON_DK = `
-      const start = firmware.startFirmware;
-      firmware = { startFirmware: (board) => start(Object.create(board, { name: { value: "dk" } })) };`;
-    const builtFor = (board) => {
-      const { code } = transformSync(firmwareBundle(), { minify: true });
-      return file({ bundle: `${code}\n// HF-BL100 board: ${board};` });
-    };
+    const builtFor = (board) => file({ bundle: labelledFor(board) });
     let live;
-    beforeEach(async () => (live = await start({ firmware: firmwareBundle() + ON_DK })));
+    beforeEach(async () => (live = await start({ firmware: onBoard("dk") })));
 
     it("refuses an image for another board before it writes any flash, and sends it with --force", async () => {
       const message = 'the file was built for the board "xiao", but the module is "dk": --force sends it all the same';

@@ -1,12 +1,26 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { Writable } from "node:stream";
+import { transformSync } from "esbuild";
+import { firmwareBundle } from "../../../../hosts/desktop/engines/bundle.js";
 import { updateCommand } from "../../../../tools/client/update/command.js";
 import { until } from "../../simulator/hci/support.js";
 
 export const address = "02:B1:10:0C:00:01";
 /** A firmware that is quick to send, and is rolled back. */
 export const CRASHES = "var firmware = { startFirmware() { throw new Error('no'); } };";
+
+/** This firmware, telling a board's name as a chip's does. */
+export function onBoard(name) {
+  return `${firmwareBundle()}
+    const start = firmware.startFirmware;
+    firmware = { startFirmware: (board) => start(Object.create(board, { name: { value: "${name}" } })) };`;
+}
+
+/** This firmware, with the label that a chip's image for that board has. */
+export function labelledFor(board) {
+  return `${transformSync(firmwareBundle(), { minify: true }).code}\n// HF-BL100 board: ${board};`;
+}
 
 /** Options for `runCli`, by which the system's Bluetooth is the controller at `port`. */
 export function throughSystem(port, env = {}) {
