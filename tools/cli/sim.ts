@@ -9,23 +9,27 @@ import { panelAttachment } from "../simulator/panel/attachment.js";
 import { phoneAttachment } from "../simulator/phone-port/attachment.js";
 import { captureAttachment, vcdAttachment } from "../simulator/traces/attachment.js";
 import { uartAttachment } from "../simulator/serial-port/attachment.js";
+import { checkOutputs, type OutputFlags } from "../simulator/outputs.js";
 import { Session } from "../simulator/session/session.js";
 import { readPublicKeyPem } from "../images/keys.js";
 
-/** In the order of their start. The console is last, so that no command comes before the others are up. */
+/**
+ * In the order of their start. Traces come after all that can fail, since they replace an earlier one. The console is
+ * last, so that no command comes before the others are up.
+ */
 const ATTACHMENTS: readonly Attachment[] = [
   uartAttachment,
   phoneAttachment,
   hciAttachment,
   adapterAttachment,
+  panelAttachment,
   captureAttachment,
   vcdAttachment,
-  panelAttachment,
   consoleAttachment,
 ];
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
-type Flags = Pick<SimulatorOptions, "engine" | "state"> & { publicKey?: string; stdio?: true };
+type Flags = Pick<SimulatorOptions, "engine" | "state"> & OutputFlags & { publicKey?: string; stdio?: true };
 
 export function register(program: Command): void {
   const attachmentOptions = ATTACHMENTS.flatMap(({ options }) => options);
@@ -54,6 +58,7 @@ async function runInVirtualTime(options: SimulatorOptions): Promise<void> {
 }
 
 async function runInRealTime(options: SimulatorOptions, flags: Flags): Promise<void> {
+  checkOutputs(flags);
   const session = new Session(options, process.stdout);
   for (const signal of SIGNALS) process.on(signal, session.quit);
   const cleanUps: (CleanUp | undefined)[] = [];

@@ -6,8 +6,9 @@ import type { InputPin } from "../../../hosts/desktop/base/events.js";
 import { FrameType } from "../../bluetooth/app-frames.js";
 import { Uuid } from "../../bluetooth/uuids.js";
 import { quote } from "../../../hosts/desktop/base/quote.js";
+import { SERVICE_CHOICES } from "../session/app.js";
 import type { Session } from "../session/session.js";
-import { describeState, snapshotOf } from "../session/wording.js";
+import { describeState, LEVELS, snapshotOf } from "../session/wording.js";
 
 interface ConsoleCommand {
   /** How the help shows its argument, if it takes one. */
@@ -42,6 +43,18 @@ const COMMANDS: Record<string, ConsoleCommand> = {
   },
   connect: { help: "the phone connects, subscribes, and reconnects from now on", run: ({ app }) => app.connect() },
   disconnect: { help: "the phone leaves, and stays away", run: ({ app }) => app.disconnect() },
+  pair: { help: "the phone pairs and bonds", run: ({ app }) => app.security.pair() },
+  passkey: {
+    argument: "DIGITS",
+    help: "the phone types this passkey if it is asking, or else at each later pairing",
+    run: ({ app }, digits) => app.security.passkey(digits),
+  },
+  forget: { help: "the phone forgets its bond", run: ({ app }) => app.security.forget() },
+  service: {
+    argument: "WHICH",
+    help: "the phone uses the `second` data service if AT:PROF has added one, or the `original`",
+    run: ({ app }, which) => app.choose(check.choice("the service", which, SERVICE_CHOICES)),
+  },
   verify: {
     argument: "CODE",
     help: "the phone gives this verify code from now on",
@@ -58,6 +71,11 @@ const COMMANDS: Record<string, ConsoleCommand> = {
     run: ({ app }, command) => app.sendFrame(FrameType.command, command),
   },
   battery: { help: "the phone reads the supply", run: ({ world }) => world.phone.read(Uuid.battery) },
+  rssi: {
+    argument: "DBM",
+    help: "set the link's strength, such as -70, for AT:RSSI?",
+    run: ({ world }, dbm) => void (world.air.rssi = check.integer("the strength in dBm", Number(dbm), -127, -1)),
+  },
   stall: {
     argument: "MS",
     help: "let no packet through for that long",
@@ -89,14 +107,15 @@ function help({ log }: Session): void {
   for (const [name, command] of Object.entries(COMMANDS)) log.print(`  ${usage(name).padEnd(17)}${command.help}`);
 }
 
-function status({ world, log }: Session): void {
+function status({ world, app, log }: Session): void {
   const { module, wires, phone } = world;
   const row = (label: string, text: string): void => log.print(`  ${label.padEnd(10)}${text}`);
   const snapshot = snapshotOf(world);
   row("module", `${snapshot ? describeState(snapshot) : module.state}, supply ${module.supplyMv} mV`);
   const levels = Object.entries({ ...wires.inputs, ...wires.outputs }).filter(([, level]) => level !== undefined);
   row("pins", levels.map((entry) => entry.join(" ")).join(", "));
-  row("phone", phone.state);
+  const link = phone.state === "connected" ? `, ${LEVELS[phone.level]}, data on ${app.service.toPhone}` : "";
+  row("phone", `${phone.state}${link}${phone.hasBond() ? ", has a bond" : ""}`);
   if (!snapshot) return;
   const settings = Object.entries(snapshot.settings).map(([name, value]) => `${name}-${quote(value).slice(1, -1)}`);
   row("settings", `${settings.join(" ")}${snapshot.unsaved ? " (not saved)" : ""}`);

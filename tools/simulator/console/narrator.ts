@@ -1,19 +1,25 @@
 import type { DiscardReason, Snapshot } from "../../../modules/snapshot.js";
 import type { Observation } from "../../../hosts/desktop/base/events.js";
-import { Uuid } from "../../bluetooth/uuids.js";
+import { carriesData } from "../session/app.js";
 import { explainDiscard, explainLoss } from "../session/discards.js";
 import { quote } from "../../../hosts/desktop/base/quote.js";
 import type { Session } from "../session/session.js";
 import { UpdateWatch } from "../session/update-watch.js";
-import { describeEvent, describeState, quoteText, snapshotOf } from "../session/wording.js";
+import { describeEvent, describeState, LEVELS, quoteText, snapshotOf } from "../session/wording.js";
 
 const LOOK_US = 100_000;
 const SOURCES = { toPhone: "from the host", toHost: "from the phone" } as const;
+const REQUESTS = {
+  pair: "the module demands pairing (`pair`)",
+  passkey:
+    "the phone asks for the passkey (`passkey DIGITS`): that of AT:PASS, or the one that the host got as AT:SHOW",
+};
 
 /** Tells the user what changes, and why bytes are discarded. */
 export class Narrator {
   #seen: Snapshot | undefined;
   #lookedAt = -Infinity;
+  #request: string | undefined;
   #lastFault = { message: "", t: 0 };
   readonly #updates: UpdateWatch;
 
@@ -48,7 +54,7 @@ export class Narrator {
   }
 
   #describe(event: Observation): string | undefined {
-    if (event.e !== "notify" || event.uuid !== Uuid.toPhone) return describeEvent(event);
+    if (event.e !== "notify" || !carriesData(event.uuid, "toPhone")) return describeEvent(event);
     return this.session.app.piped ? undefined : `the phone got ${quoteText(event.bytes)}`;
   }
 
@@ -60,8 +66,18 @@ export class Narrator {
       if (now) this.#compare(this.#seen, now);
       this.#seen = now;
     }
+    this.#ask();
     return (this.#lookedAt + LOOK_US - clock.now) / 1000;
   };
+
+  /** Says once what the phone needs of its user. */
+  #ask(): void {
+    const { app, log } = this.session;
+    const toPair = app.locked && app.security.needsUser ? REQUESTS.pair : undefined;
+    const request = app.security.needsPasskey ? REQUESTS.passkey : toPair;
+    if (request && request !== this.#request) log.note(request);
+    this.#request = request;
+  }
 
   #compare(before: Snapshot | undefined, now: Snapshot): void {
     const { log } = this.session;
@@ -71,6 +87,8 @@ export class Narrator {
     if (before?.unsaved && !now.unsaved) log.note("all settings are as saved");
     const state = describeState(now);
     if (state !== "connected" && state !== (before && describeState(before))) log.note(state);
+    const level = now.securityLevel;
+    if (level && level !== before?.securityLevel) log.note(`the link is at level ${level}: ${LEVELS[level]}`);
     if (now.subscribed && !before?.subscribed) {
       log.note(`the phone has subscribed${now.verified ? "" : ", but owes the verify code (`verify CODE`)"}`);
     }

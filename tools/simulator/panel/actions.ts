@@ -3,6 +3,7 @@ import * as check from "../../../hosts/desktop/api/checks.js";
 import { UserError } from "../../../hosts/desktop/base/errors.js";
 import { FrameType } from "../../bluetooth/app-frames.js";
 import { Uuid } from "../../bluetooth/uuids.js";
+import { SERVICE_CHOICES } from "../session/app.js";
 import type { Session } from "../session/session.js";
 import type { DiscardList } from "./discards.js";
 import type { Action } from "./protocol.js";
@@ -34,7 +35,14 @@ const ACTIONS: Readonly<Record<Action["do"], Perform>> = {
 
   connect: onPhone(({ app }) => app.connect()),
   disconnect: ({ app }) => app.disconnect(),
-  subscribe: onPhone(({ world }, { on }) => world.phone.subscribe(Uuid.toPhone, check.flag("on", on))),
+  subscribe: onPhone(({ app }, { on }) => app.subscribe(check.flag("on", on))),
+  service: onPhone(({ app }, { which }) => app.choose(check.choice("which", which, SERVICE_CHOICES))),
+  pair: onPhone(({ app }) => app.security.pair()),
+  passkey: onPhone(({ app, world }, { text }) => {
+    if (!world.phone.wantsPasskey) throw new UserError("the phone is not asking for a passkey");
+    app.security.passkey(string(text).trim());
+  }),
+  forget: ({ app }) => app.security.forget(),
   verify: onPhone(({ app }, { text }) => app.verify(string(text))),
   write: onPhone(({ app }, { data }) => app.send(bytes(data))),
   app: onPhone(({ app }, { text }) => app.sendFrame(FrameType.command, string(text))),

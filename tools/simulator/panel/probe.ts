@@ -5,6 +5,7 @@ import type { Observation } from "../../../hosts/desktop/base/events.js";
 import { FrameType } from "../../bluetooth/app-frames.js";
 import { Uuid } from "../../bluetooth/uuids.js";
 import { quote } from "../../../hosts/desktop/base/quote.js";
+import { carriesData } from "../session/app.js";
 import type { Session } from "../session/session.js";
 import { UpdateWatch } from "../session/update-watch.js";
 import { describeAppReply, describeEvent } from "../session/wording.js";
@@ -14,7 +15,7 @@ import type { Level, Side, TracedPin } from "./protocol.js";
 
 /** Preamble, access address, header and CRC. */
 const PACKET_OVERHEAD_BYTES = 10;
-const PHONE_EVENTS: readonly Observation["e"][] = ["connected", "link", "disconnected", "read"];
+const PHONE_EVENTS: readonly Observation["e"][] = ["connected", "link", "disconnected", "read", "paired", "encrypted"];
 
 /** Writes what happens on the wires and on the air into the journal, whoever causes it. */
 export class Probe {
@@ -56,7 +57,7 @@ export class Probe {
     if (event.e === "boot" || event.e === "off" || event.e === "powered") {
       for (const pin of ["BCTS", "RTS"] as const) this.#edge(t, pin, this.#world.wires.outputs[pin] ?? null);
     }
-    const bad = event.e === "fault" || event.e === "warning";
+    const bad = event.e === "fault" || event.e === "warning" || (event.e === "paired" && event.status !== 0);
     this.#note(t, PHONE_EVENTS.includes(event.e) ? "phone" : "host", describeEvent(event), bad);
   }
 
@@ -64,7 +65,8 @@ export class Probe {
     const { link } = this.#world.air;
     const { label, carried } = readPacket(channel, bytes, link?.peripheral.table);
     const us = ((bytes.length + L2CAP_HEADER_BYTES + PACKET_OVERHEAD_BYTES) * 8) / (link?.events.phy ?? 1);
-    const isData = carried?.uuid === (from === "module" ? Uuid.toPhone : Uuid.toHost);
+    const isData =
+      carried && !this.#updates.streaming && carriesData(carried.uuid, from === "module" ? "toPhone" : "toHost");
     this.journal.add({
       kind: from === "module" ? "up" : "down",
       t: Math.round(t - us),

@@ -72,7 +72,13 @@ export interface PhoneStatus {
   /** Whether the port of `--phone` sends and receives through it too. */
   readonly piped: boolean;
   readonly found?: Found;
-  readonly link?: { readonly intervalUs: number; readonly mtu?: number; readonly phy: number };
+  /** `level` is as in `AT:LINK?`. */
+  readonly link?: { readonly intervalUs: number; readonly mtu?: number; readonly phy: number; readonly level: number };
+  readonly hasBond: boolean;
+  /** What stands between the link and the security that the module demands, or the user has asked for. */
+  readonly security?: "needsPairing" | "needsPasskey" | "busy";
+  /** The second data service, if the module has one. */
+  readonly second?: { readonly name: string; readonly chosen: boolean };
 }
 
 export interface UpdateStatus {
@@ -121,5 +127,6 @@ export type Action =
   | { readonly do: "power" | "subscribe"; readonly on: boolean }
   | { readonly do: "supply"; readonly mv: number }
   | { readonly do: "write"; readonly data: string }
-  | { readonly do: "verify" | "app"; readonly text: string }
-  | { readonly do: "reset" | "connect" | "disconnect" | "battery" | "clearDiscards" };
+  | { readonly do: "verify" | "app" | "passkey"; readonly text: string }
+  | { readonly do: "service"; readonly which: "second" | "original" }
+  | { readonly do: "reset" | "connect" | "disconnect" | "pair" | "forget" | "battery" | "clearDiscards" };

@@ -1,4 +1,5 @@
 import type { Advertisement } from "../../../hosts/desktop/base/advertisement.js";
+import { ORIGINAL_SERVICE } from "../../../hosts/desktop/phone/data-services.js";
 import type { Session } from "../session/session.js";
 import { snapshotOf, STATES } from "../session/wording.js";
 import { base64 } from "./probe.js";
@@ -16,7 +17,7 @@ export function statusOf(session: Session): Omit<Status, "update" | "discards"> 
     baud: module.baud,
     pins: { ...wires.inputs, ...wires.outputs },
     firmware,
-    phone: phoneStatus(session),
+    phone: phoneStatus(session, firmware?.securityLevel ?? 0),
   };
 }
 
@@ -25,14 +26,30 @@ export function linkIsTaken({ world: { air, phone } }: Session): boolean {
   return phone.state === "idle" && (air.link ?? air.connecting) !== undefined;
 }
 
-function phoneStatus(session: Session): PhoneStatus {
+function phoneStatus(session: Session, level: number): PhoneStatus {
   const { air, phone } = session.world;
   const { piped, wanted } = session.app;
-  const link = air.link && { intervalUs: air.link.events.intervalUs, phy: air.link.events.phy };
-  if (linkIsTaken(session)) return { state: "taken", piped, link };
-  if (link && phone.state === "connected") return { state: "connected", piped, link: { ...link, mtu: phone.mtu } };
+  const common = { piped, hasBond: phone.hasBond() };
+  const link = air.link && { intervalUs: air.link.events.intervalUs, phy: air.link.events.phy, level };
+  if (linkIsTaken(session)) return { ...common, state: "taken", link };
+  if (link && phone.state === "connected") {
+    const ours = { link: { ...link, mtu: phone.mtu }, security: security(session), second: second(session) };
+    return { ...common, state: "connected", ...ours };
+  }
   const advertisement = air.scan();
-  return { state: wanted ? "waiting" : "scanning", piped, found: advertisement ? found(advertisement) : undefined };
+  return { ...common, state: wanted ? "waiting" : "scanning", found: advertisement ? found(advertisement) : undefined };
+}
+
+function security({ app, world }: Session): PhoneStatus["security"] {
+  if (app.security.needsPasskey) return "needsPasskey";
+  if (app.locked && app.security.needsUser) return "needsPairing";
+  return app.locked || world.phone.securing ? "busy" : undefined;
+}
+
+function second({ app, world }: Session): PhoneStatus["second"] {
+  const offered = world.phone.dataService();
+  if (offered === ORIGINAL_SERVICE) return undefined;
+  return { name: offered.toHost === offered.toPhone ? "HM-10 (ffe0)" : "Nordic UART", chosen: app.choice === "second" };
 }
 
 function found({ address, intervalUs, txPower, data }: Advertisement): Found {

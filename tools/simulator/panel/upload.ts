@@ -25,6 +25,7 @@ export class Update {
     checkLinkIsFree(this.session);
     const firmware = this.session.world.module.snapshot();
     if (this.session.world.phone.state !== "connected" || !firmware) throw new UserError("the phone is not connected");
+    if (this.session.app.locked) throw new UserError("pair the phone first");
     if (!firmware.verified) throw new UserError("give the verify code first");
 
     const stopObserving = this.session.world.observers.add((event) => matters(event) && this.#seen.push(event));
@@ -38,9 +39,9 @@ export class Update {
     const { phone, module } = this.session.world;
     this.#report("entering OTA mode", 0);
     if (!inOtaMode) {
-      // The app reconnects by itself, and subscribes to data last.
+      // The app reconnects by itself, and secures the link with its bond.
       this.#act(() => phone.write(Uuid.otaSwitch, Buffer.from("bootloader"), false));
-      const back = (): boolean => this.#saw("disconnected") && this.#saw("written", Uuid.toPhone);
+      const back = (): boolean => this.#saw("disconnected") && this.session.app.ready;
       await this.#until(back, "the module did not come back in OTA mode");
     }
     await this.#request("written", () => phone.subscribe(Uuid.bootloader, true));

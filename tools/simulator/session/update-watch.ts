@@ -20,11 +20,15 @@ export class UpdateWatch {
   /** Of the last refusal on this link, which is not told twice. */
   #lastStatus = 0;
 
+  /** Whether what the phone writes to 2b11 is an image's pages, and not data. */
+  streaming = false;
+
   constructor(private readonly session: Session) {}
 
   /** Returns a line for the user, if this event calls for one. */
   hear(event: Observation): string | undefined {
     if (event.e === "connected") [this.#stage, this.#lastStatus] = ["idle", 0];
+    if (event.e === "disconnected") this.streaming = false;
     if (event.e !== "pdu") return undefined;
     const { carried } = readPacket(event.channel, event.bytes, this.session.world.air.link?.peripheral.table);
     if (carried?.uuid !== Uuid.bootloader || carried.offset || carried.value[0] !== PACKET_START) return undefined;
@@ -35,6 +39,7 @@ export class UpdateWatch {
   #asked(command: number): string | undefined {
     const stage = this.#stage;
     if (command === Command.enter) this.#stage = "entered";
+    if (command === Command.openStream) this.streaming = true;
     if (command === Command.programRow) this.#stage = "sending";
     if (command !== Command.exit || stage !== "entered" || this.#lastStatus) return undefined;
     return "update given up before its first row: is the file for another target? This one needs `pack --target sim`";

@@ -9,6 +9,14 @@ import { quote } from "../../../hosts/desktop/base/quote.js";
 import { showUtf8 } from "./utf8.js";
 
 export const STATES = ["starting", "advertising", "connected", "not advertising", "stopped"];
+export const LEVELS = ["not encrypted", "encrypted", "encrypted and authenticated"];
+/** By the Security Manager's reason. */
+const PAIRING_FAILURES: Readonly<Record<number, string>> = {
+  0x01: "no passkey was typed within 30 s",
+  0x04: "the passkey is wrong",
+  0x05: "the module takes no pairing. That needs AT:PAIR-1, and a start with AT:SEC 1 or 2 saved",
+  0x09: "after a wrong passkey, the module refuses for a while. Try again later",
+};
 const VERDICTS = ["the verify code is right", "the verify code is wrong", "the module has no verify code"];
 const BOOT_CAUSES = {
   power: "power-on",
@@ -46,6 +54,11 @@ export function describeEvent(event: Observation): string | undefined {
       return `connected, interval ${event.intervalUs / 1000} ms`;
     case "link":
       return `link: interval ${event.intervalUs / 1000} ms, MTU ${event.mtu}, data length ${event.dataLength}, ${event.phy}M PHY, ${event.txPower} dBm`;
+    case "paired":
+      if (event.status) return `pairing failed: ${PAIRING_FAILURES[event.status] ?? `reason ${event.status}`}`;
+      return `paired ${event.authenticated ? "with the passkey" : "by Just Works"}${event.bonded ? ", and bonded" : ""}`;
+    case "encrypted":
+      return event.status ? "the module does not know the phone's bond" : "encrypted with the phone's bond";
     case "disconnected":
       return `disconnected by ${event.by === "timeout" ? "" : "the "}${event.by}`;
     case "notify":

@@ -174,6 +174,38 @@ describe("the panel, in Chromium", function () {
     assert.doesNotMatch(await page.locator("#phone-log").textContent(), /secret/);
   });
 
+  it("pairs with the passkey that the host is shown, shows the level, and uses the second service", async () => {
+    await start();
+    await configure("AT:SEC-2", "AT:PROF-2", "AT:SAVE", "AT:RST");
+    await shows("uart-log", "AT:CNN-1");
+    await press("Connect");
+    await shows("peer-detail", "Level 0, not encrypted · the module demands pairing");
+    await send("early");
+    await shows("discards-list", /not as secure as AT:SEC demands.*Pair the phone/);
+    await press("Pair");
+    await shows("uart-log", /AT:SHOW-\d{6}/);
+    await enter("Passkey", /AT:SHOW-(\d{6})/.exec(await page.locator("#uart-log").textContent())[1]);
+    await shows("peer-detail", "Level 2, authenticated");
+    await shows("state", /^Connected$/);
+
+    for (const [service, uuid] of [
+      ["HM-10 (ffe0)", "ffe1"],
+      ["Original (2b00)", "2b10"],
+    ]) {
+      await page.getByLabel("Data service").selectOption(service);
+      await write(`down on ${uuid}`);
+      await shows("uart-log", `down on ${uuid}`);
+      await send(`up on ${uuid}`);
+      await shows("phone-log", `up on ${uuid}`);
+      sim.type("status");
+      await sim.output.until(new RegExp(`data on ${uuid}`));
+    }
+    await press("Disconnect");
+    await press("Forget bond");
+    await press("Connect");
+    await shows("state", "not secured");
+  });
+
   it("keeps markup in bytes and names as text", async () => {
     await start();
     const markup = '<img src=x onerror="alert(1)"><script>alert(2)</script>&amp;';

@@ -4,11 +4,13 @@ import { address, capitalized } from "./format.js";
 
 const TONES: Readonly<Record<string, string>> = { connected: "good", advertising: "active", hung: "bad" };
 
-export function showSummary({ state, firmware, baud, pins }: Status): void {
+export function showSummary({ state, firmware, baud, pins, phone }: Status): void {
+  const isOpen = state === "connected" && !phone.security;
   const remarks = [
     firmware?.otaMode && "OTA mode",
-    state === "connected" && !firmware?.verified && "not verified",
-    state === "connected" && !firmware?.subscribed && "not subscribed",
+    phone.security && "not secured",
+    isOpen && !firmware?.verified && "not verified",
+    isOpen && !firmware?.subscribed && "not subscribed",
     firmware && pins.WAKEUP && "receiver off",
   ].filter(Boolean);
   showState([capitalized(state), ...remarks].join(" · "), remarks.length ? "warn" : TONES[state]);

@@ -2,12 +2,14 @@ import type { Entry, PhoneStatus, Status, UpdateStatus } from "../protocol.js";
 import { testPattern, toHex } from "./bytes.js";
 import { byId, setText } from "./dom.js";
 import { address, capitalized, duration } from "./format.js";
+import { PairingControls } from "./pairing.js";
 import { act, upload } from "./server.js";
 import { Switch } from "./switch.js";
 import { bytesOfLine, Composer } from "./terminal/composer.js";
 import { Terminal } from "./terminal/terminal.js";
 
-const PLACEHOLDERS = { write: "to 2b11", app: "such as VER?", verify: "4 hex digits" };
+const PLACEHOLDERS = { write: "for the host", app: "such as VER?", verify: "4 hex digits" };
+const LEVELS = ["not encrypted", "encrypted", "authenticated"];
 type Target = keyof typeof PLACEHOLDERS;
 
 /** The simulator's phone, and all data that crosses the air, whichever central has the link. */
@@ -17,6 +19,9 @@ export class Phone {
   readonly #subscribed = new Switch("phone-subscribe", (on) => ({ do: "subscribe", on }));
   readonly #target = byId<HTMLSelectElement>("phone-target");
   readonly #connect = byId<HTMLButtonElement>("phone-connect");
+  readonly #service = byId<HTMLSelectElement>("phone-service");
+  readonly #pairing = new PairingControls();
+  #secondChosen: boolean | undefined;
   #state: PhoneStatus["state"] = "scanning";
   #owesCode = false;
   #updateText: string | undefined;
@@ -25,6 +30,9 @@ export class Phone {
     const file = byId<HTMLInputElement>("phone-file");
     this.#connect.addEventListener("click", () => act({ do: this.#state === "scanning" ? "connect" : "disconnect" }));
     this.#target.addEventListener("change", () => this.#aim(this.#target.value as Target));
+    this.#service.addEventListener("change", () =>
+      act({ do: "service", which: this.#service.value === "second" ? "second" : "original" }),
+    );
     byId("phone-battery").addEventListener("click", () => act({ do: "battery" }));
     byId("phone-burst").addEventListener("click", () => act({ do: "write", data: btoa(testPattern()) }));
     byId("phone-update").addEventListener("click", () => file.click());
@@ -48,7 +56,7 @@ export class Phone {
 
   show({ state, phone, firmware, update }: Status): void {
     this.#state = phone.state;
-    const owesCode = phone.state === "connected" && state === "connected" && !firmware?.verified;
+    const owesCode = phone.state === "connected" && state === "connected" && !phone.security && !firmware?.verified;
     if (owesCode !== this.#owesCode) this.#aim(owesCode ? "verify" : "write");
     this.#owesCode = owesCode;
 
@@ -64,8 +72,18 @@ export class Phone {
     this.#connect.classList.toggle("primary", phone.state === "scanning");
     byId<HTMLFieldSetElement>("phone-tools").disabled = phone.state !== "connected" || update?.state === "running";
     this.#subscribed.show(firmware?.subscribed ?? false);
+    this.#pairing.show(phone);
+    this.#showService(phone);
     if (update?.text !== this.#updateText) showUpdate(update);
     this.#updateText = update?.text;
+  }
+
+  #showService({ second }: PhoneStatus): void {
+    this.#service.hidden = !second;
+    setText(byId("phone-second"), second?.name ?? "");
+    // Only a change moves it, so that a status from before a choice does not undo the choice.
+    if (second?.chosen !== this.#secondChosen) this.#service.value = second?.chosen ? "second" : "original";
+    this.#secondChosen = second?.chosen;
   }
 
   #aim(target: Target): void {
@@ -82,13 +100,21 @@ export class Phone {
   }
 }
 
-function describe({ state, found, link, piped }: PhoneStatus, owesCode: boolean): [title: string, detail: string] {
+function describe(
+  { state, found, link, piped, security }: PhoneStatus,
+  owesCode: boolean,
+): [title: string, detail: string] {
   const timing = link ? `${duration(link.intervalUs)} interval · ${link.phy}M PHY` : "";
-  if (state === "taken") return ["Another central has the link", `Its traffic shows here. ${timing}`];
+  const level = link ? `Level ${link.level}, ${LEVELS[link.level]}` : "";
+  if (state === "taken")
+    return ["Another central has the link", link ? `Its traffic shows here. ${level} · ${timing}` : ""];
   if (state === "waiting") return ["Connecting…", found ? found.name : "as soon as the module advertises"];
   if (state === "connected") {
+    if (security === "needsPairing") return ["Connected, not secured", `${level} · the module demands pairing`];
+    if (security === "needsPasskey") return ["Pairing…", "Type the passkey of AT:SHOW, or the fixed one of AT:PASS"];
+    if (security === "busy") return ["Securing the link…", level];
     if (owesCode) return ["Connected, not verified", "Write the verify code within 10 s"];
-    return [piped ? "Connected, shared with the --phone port" : "Connected", `${timing} · MTU ${link?.mtu}`];
+    return [piped ? "Connected, shared with the --phone port" : "Connected", `${level} · ${timing} · MTU ${link?.mtu}`];
   }
   if (!found) return ["Scanning…", "Nothing is advertising"];
   return [

@@ -16,6 +16,8 @@ export class Terminal {
   readonly #hex: HTMLInputElement;
   #drawn = new Map<Row, { element: HTMLElement; length: number }>();
   #settling: number | undefined;
+  /** Where following last scrolled to. */
+  #followedTop = 0;
   readonly #redraw = oncePerFrame(() => this.#held || this.#follow());
 
   /** `id` begins the ids of its elements. */
@@ -74,6 +76,8 @@ export class Terminal {
     const atEnd = belowTop - log.clientHeight < LEAST_ROW_PIXELS / 2;
     if (atEnd !== this.#held) return;
     if (atEnd) return this.resume();
+    // The end has moved away by itself, as when the terminal shrinks.
+    if (log.scrollTop >= this.#followedTop) return this.#redraw();
     this.#resume.hidden = false;
     if (!this.#settling) return;
     this.#draw(this.#rows.latest);
@@ -101,6 +105,7 @@ export class Terminal {
     // Laying out rows that nobody can read is what costs time, so a flood gets only a little over one screen.
     this.#draw(this.#settling ? rows.slice(-Math.ceil(this.#log.clientHeight / LEAST_ROW_PIXELS) - 2) : rows);
     this.#log.scrollTop = this.#log.scrollHeight;
+    this.#followedTop = this.#log.scrollTop;
   }
 
   /** Touches only the rows that have come, gone or grown. */
