@@ -81,7 +81,7 @@ export class Narrator {
 
   #compare(before: Snapshot | undefined, now: Snapshot): void {
     const { log } = this.session;
-    for (const [name, value] of Object.entries(now.settings)) {
+    for (const [name, value] of Object.entries(now.settings) as [keyof Snapshot["settings"], string][]) {
       if (before && before.settings[name] !== value) log.note(`${name} is now ${quote(value)}`);
     }
     if (before?.unsaved && !now.unsaved) log.note("all settings are as saved");

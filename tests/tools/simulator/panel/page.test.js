@@ -52,6 +52,8 @@ describe("the panel, in Chromium", function () {
     await start();
     const input = page.getByLabel("Send to the UART");
     await input.pressSequentially("at:ad");
+    await shows("uart-hint", "AT: is not in capitals");
+    await page.keyboard.press("Tab");
     await shows("uart-hint", /^ADP ADV ADVAL ADVSTART ADVSTOP$/);
     await input.fill("at:v");
     await page.keyboard.press("Tab");

@@ -28,8 +28,9 @@ export class SettingsList {
 
   show({ firmware }: Status): void {
     byId("unsaved").hidden = !firmware?.unsaved;
+    const values: Readonly<Partial<Record<string, string>>> = firmware?.settings ?? {};
     for (const { command, value } of this.#rows) {
-      const bytes = firmware?.settings[command.name] ?? "";
+      const bytes = values[command.name] ?? "";
       setText(value, command.name === "ADV" ? toHex(bytes, "") : toText(bytes));
       // The factory's address is each chip's own, which the table cannot tell.
       value.classList.toggle("changed", bytes !== command.factory && command.name !== "MAC");
