@@ -1,6 +1,6 @@
 import * as check from "../../../hosts/desktop/api/checks.js";
 import { PAIR_OPTIONS, pairingOffer } from "../../../hosts/desktop/api/pairing.js";
-import { CONNECT_OPTIONS } from "../../../hosts/desktop/api/phone.js";
+import { CONNECT_OPTIONS } from "../../../hosts/desktop/api/connecting.js";
 import type { ConnectOptions } from "../../../hosts/desktop/index.js";
 import { inNextTask, type Attachment } from "../attachment.js";
 import { Connection } from "./connection.js";
