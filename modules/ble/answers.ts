@@ -4,7 +4,7 @@ const CAPACITY = 8;
 
 /** Notifications that answer a phone's writes. They wait here while the radio is full, and go ahead of data. */
 export class Answers {
-  private readonly waiting: { id: number; bytes: Uint8Array }[] = [];
+  readonly waiting: { id: number; bytes: Uint8Array }[] = [];
   private readonly radio: Radio;
 
   constructor(radio: Radio) {

@@ -146,7 +146,7 @@ export class Link {
 
   /** The radio has room again. */
   ready(): void {
-    if (!this.answers.flush()) return;
+    if (this.answers.waiting.length > 0 && !this.answers.flush()) return;
     this.toPhone.resume();
     if (this.phase === "draining" && this.toPhone.isEmpty() && this.radio.drained()) this.endNow();
   }

@@ -14,20 +14,21 @@ const CAPACITY = HOLD_HOST_AT + UART_BACKLOG_BYTES;
 export class ToPhone {
   // XS finds a field by walking the object, so the busiest come first.
   private waiting = 0;
+  private refusal: DiscardReason | undefined = "notConnected";
+  packetBytes = 20;
+  private readonly ring = new Uint8Array(CAPACITY);
+  private readonly uart: Uart;
+  private readonly radio: Radio;
+  characteristic: number = TO_PHONE;
+  private accepted = 0;
+  /** Where the oldest waiting byte is. It is 0 while none waits. */
   private head = 0;
   /** What is left of the oldest burst that has ended, or 0. */
   private front = 0;
   /** Waiting bytes of the burst that is still arriving. */
   private open = 0;
-  private readonly ring = new Uint8Array(CAPACITY);
-  private refusal: DiscardReason | undefined = "notConnected";
-  private accepted = 0;
   private blocked = false;
   private holding = false;
-  packetBytes = 20;
-  characteristic: number = TO_PHONE;
-  private readonly radio: Radio;
-  private readonly uart: Uart;
   /** The bursts between `front` and `open`. */
   private readonly later = new BurstQueue();
   readonly tally = new Tally();
@@ -39,12 +40,22 @@ export class ToPhone {
 
   /** Takes bytes that the UART offers. */
   take(length: number, endsBurst: boolean): void {
-    const { waiting } = this;
-    let kept = length;
-    if (this.refusal !== undefined || waiting + length > CAPACITY) kept = this.admit(length);
-    this.uart.read(this.ring, (this.head + waiting) % CAPACITY, kept);
-    if (kept < length) this.uart.skip(length - kept);
-    this.send(kept, endsBurst);
+    const { waiting, packetBytes, ring } = this;
+    if (this.refusal !== undefined || waiting + length > CAPACITY) return this.takeWhatFits(length, endsBurst);
+    if (waiting > 0) {
+      this.uart.read(ring, (this.head + waiting) % CAPACITY, length);
+    } else {
+      this.uart.read(ring, 0, length);
+      // One whole packet with none ahead of it is the usual case. Sparing it the books saves a third of its cost.
+      if (length === packetBytes || (endsBurst && length < packetBytes && length > 0)) {
+        if (this.radio.notify(this.characteristic, ring, 0, length)) {
+          this.accepted += length;
+          return;
+        }
+        this.blocked = true;
+      }
+    }
+    this.send(length, endsBurst);
   }
 
   /** Takes bytes that were held back as a possible command. */
@@ -94,6 +105,13 @@ export class ToPhone {
     return { passed: this.accepted - waiting, discarded: { ...this.tally.byReason }, waiting, capacity: CAPACITY };
   }
 
+  private takeWhatFits(length: number, endsBurst: boolean): void {
+    const kept = this.admit(length);
+    this.uart.read(this.ring, (this.head + this.waiting) % CAPACITY, kept);
+    if (kept < length) this.uart.skip(length - kept);
+    this.send(kept, endsBurst);
+  }
+
   /** How many of `length` new bytes can be kept. Counts the others. */
   private admit(length: number): number {
     const kept = this.refusal === undefined ? Math.min(length, CAPACITY - this.waiting) : 0;
@@ -126,7 +144,7 @@ export class ToPhone {
         if (front === 0) open -= length;
         else if ((front -= length) === 0 && waiting > open) front = this.later.shift();
       }
-      this.head = head;
+      this.head = waiting > 0 ? head : 0;
     }
     this.front = front;
     this.open = open;
