@@ -57,8 +57,12 @@ export interface Peripheral {
   readonly table: AttributeTable;
   readonly limits: LinkLimits;
   readonly txPower: number;
+  /** Whether it takes another frame. */
   readonly accepting: boolean;
+  /** Whether its radio sits connection events out, during a flash erase. */
   readonly paused: boolean;
+  /** Whether its services refuse the phone, because the link is not secured yet. */
+  readonly locked: boolean;
   received(channel: number, pdu: Uint8Array): void;
   timingChanged(timing: LinkTiming): void;
   /** The phone is starting encryption. `found` is called later, with the module's key if it has one. */

@@ -64,6 +64,10 @@ export class Connection implements Peripheral {
     return this.host.paused();
   }
 
+  get locked(): boolean {
+    return (this.#server?.level ?? 0) < this.host.level;
+  }
+
   received(channel: number, pdu: Uint8Array): void {
     this.host.events.postFrame(() => {
       if (channel === Channel.att) return this.#serve(pdu);

@@ -31,11 +31,11 @@ const OPERATIONS: Record<string, Operation> = {
   supply: op(["mv"], (sim, { mv }) => sim.supply(mv)),
   uart: op(["hex", "baud", "flow"], (sim, { hex, baud, flow }) => sim.host.send(fromHex(hex), { baud, flow })),
   connect: op(CONNECT_OPTIONS, (sim, request) => sim.phone.connect(request)),
-  subscribe: op(["uuid", "on"], (sim, { uuid, on }) => sim.phone.subscribe(uuid, on)),
+  subscribe: op(["uuid", "on"], (sim, { uuid, on }) => sim.phone.subscribe(checkUuid(uuid), on)),
   write: op(["uuid", "hex", "response"], (sim, { uuid, hex, response }) =>
-    sim.phone.write(uuid, fromHex(hex), { response }),
+    sim.phone.write(checkUuid(uuid), fromHex(hex), { response }),
   ),
-  read: op(["uuid"], (sim, { uuid }) => sim.phone.read(uuid)),
+  read: op(["uuid"], (sim, { uuid }) => sim.phone.read(checkUuid(uuid))),
   pair: op(PAIR_OPTIONS, (sim, request) => sim.phone.pair(request)),
   passkey: op(["digits"], (sim, { digits }) => sim.phone.passkey(digits)),
   encrypt: op([], (sim) => sim.phone.encrypt()),
@@ -81,6 +81,12 @@ function toJson(event: BenchEvent): Fields {
 
 function toHex(bytes: Uint8Array): string {
   return Buffer.from(bytes).toString("hex");
+}
+
+/** Stricter than the API, so that a script which works here works on a chip's emulator too. */
+function checkUuid(uuid: unknown): string {
+  if (typeof uuid === "string" && /^([0-9a-f]{4}|[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12})$/.test(uuid)) return uuid;
+  throw new UserError("uuid must be 4 lower-case hex digits, or the dashed form");
 }
 
 function fromHex(hex: unknown): Uint8Array {

@@ -34,6 +34,7 @@ describe("the bench protocol", () => {
     [{ op: "connect" }, /already connected/],
     [{ op: "subscribe", uuid: "2b11" }, /does not notify/],
     [{ op: "read", uuid: "ffff" }, /no characteristic/],
+    [{ op: "read", uuid: "2A19" }, /uuid must be/],
     [{ op: "read", uuid: "2a1" }, /uuid must be/],
     [{ op: "write", uuid: "2b11", hex: "00".repeat(21) }, /at most 20 bytes/],
     [{ op: "write", uuid: "2b11", hex: "00".repeat(513), response: true }, /at most 512 bytes/],
