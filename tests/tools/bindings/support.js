@@ -35,3 +35,16 @@ export function hostHears(sim, pattern) {
     look();
   });
 }
+
+/** Returns the list of a test's process warnings, which are not printed. Its `next` waits for one more. */
+export function useWarnings() {
+  const { emitWarning } = process;
+  let told = () => {};
+  const warnings = Object.defineProperty([], "next", { value: () => new Promise((resolve) => (told = resolve)) });
+  beforeEach(() => {
+    warnings.length = 0;
+    process.emitWarning = (message) => told(warnings.push(message));
+  });
+  afterEach(() => (process.emitWarning = emitWarning));
+  return warnings;
+}

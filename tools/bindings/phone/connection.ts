@@ -45,8 +45,9 @@ export class Connection {
     await this.settle();
   }
 
-  onNotification(listener: (uuid: string, bytes: Uint8Array) => void): void {
-    this.events.on("notify", ({ uuid, bytes }) => listener(fullUuid(uuid), bytes));
+  /** Returns a function that ends the listening. */
+  onNotification(listener: (uuid: string, bytes: Uint8Array) => void): () => void {
+    return this.events.on("notify", ({ uuid, bytes }) => listener(fullUuid(uuid), bytes));
   }
 
   async read(given: string): Promise<Uint8Array> {
