@@ -30,12 +30,16 @@ LIB_FILES = $(OBERON)/lib/cortex-m4/hard-float/liboberon_3.*.a
 # Unlike the SDK's flags, these let the compiler find its own C library, wherever a distribution has put it.
 override C_FLAGS = -c -g -std=gnu99 --specs=nano.specs -mcpu=cortex-m4 -mthumb -mfloat-abi=hard -mfpu=fpv4-sp-d16 \
 	-ffunction-sections -fdata-sections -fshort-enums -fno-strict-aliasing $(OPTIMISE)
-
-# engine/machine.c guards XS's stack once for each event, which is far cheaper than a check at each push.
-override C_DEFINES = $(NRF_C_DEFINES) -DmxBoundsCheck=0 -DmxOptimize=1 -DmxIntegerDivideOverflowException=0
+override C_DEFINES = $(NRF_C_DEFINES) -include $(HOST_DIR)/engine/options.h
 
 OPTIMISE = -Os
-%/xsRun.c.o: OPTIMISE = -O2
+# What runs for every packet is compiled for speed.
+FAST = xsRun property_cache memory main script clock backlog bursts receiver transmitter notifier event_limit
+$(addprefix %/,$(FAST:=.c.o)): OPTIMISE = -O2
+# GCC's manual advises this for an interpreter that jumps through a table.
+%/xsRun.c.o: OPTIMISE += -fno-gcse
+# Or the compiler would turn memset's loop into a call of memset.
+%/memory.c.o: OPTIMISE += -fno-builtin -fno-tree-loop-distribute-patterns
 # The installer may not call the C library, which an update replaces.
 %/install.c.o %/install_boot.c.o: OPTIMISE = -Os -fno-builtin
 
@@ -44,7 +48,7 @@ OPTIMISE = -Os
 
 # Calls of NAME go to __wrap_NAME in engine/, so that the linker can drop the original.
 REPLACED = fxIntegerToString fxNumberToString fxStringToNumber fx_Number_prototype_toString \
-	fx_pow qsort snprintf vsnprintf
+	fx_pow memmove memset qsort snprintf vsnprintf
 LDFLAGS = $(REPLACED:%=-Wl,--wrap=%)
 
-.EXTRA_PREREQS = $(HOST_DIR)/build.mk $(LINKER_SCRIPT)
+.EXTRA_PREREQS = $(HOST_DIR)/build.mk $(HOST_DIR)/engine/options.h $(LINKER_SCRIPT)
