@@ -55,6 +55,15 @@ describe("the console", () => {
     });
   });
 
+  it("takes no more for the phone than its queue can hold", async () => {
+    const { session, app, world, run, printed } = steppedSession(later);
+    app.connect();
+    run(1000);
+    await obey(session, [Buffer.from("send x\nbattery\napp VER?\n".repeat(1500))]);
+    assert.match(printed(), /error: earlier writes still wait for the link/);
+    assert.equal(world.phone.queued, 4097);
+  });
+
   it("shows UTF-8 that the phone gets as text", () => {
     const { app, run, configure, printed } = steppedSession(later);
     app.connect();

@@ -66,9 +66,10 @@ describe("the simulator's phone", () => {
     configure("early");
     type("send early", 200);
     const why = "the link is not as secure as AT:SEC demands";
-    assert.deepEqual(discards, [`from the host: ${why}`]);
+    assert.deepEqual(discards, [`from the host: ${why}`, `from the phone: ${why}`]);
     assert.match(type("pair"), /paired by Just Works, and bonded.*has subscribed/s);
     exchange();
+    assert.equal(discards.length, 2);
     assert.match(type("status", 0), /connected, encrypted, data on 2b10, has a bond/);
 
     const again = reconnect();

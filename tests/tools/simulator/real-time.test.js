@@ -53,7 +53,7 @@ describe("the simulator in real time", () => {
     it("names a wrong baud rate and a port that nobody has opened, and serves the next client", async () => {
       const [uart, phone] = [join(directory, "uart"), join(directory, "phone")];
       const sim = startSim(later, ["--uart", uart, "--phone", phone]);
-      await sim.output.until(/the phone has subscribed/);
+      await sim.output.until(/cannot see even parity.*rfc2217.*the phone has subscribed/s);
       const slow = serialClient(uart, 9600);
       slow.stream.write("AT:VER?\r\n");
       await sim.output.until(/from the host discarded: wrong baud rate: the host is at 9600, the module at 115200/);

@@ -25,6 +25,14 @@ function pin(name: InputPin): ConsoleCommand {
   };
 }
 
+/** A command that puts something into the phone's queue. */
+function queuing(run: ConsoleCommand["run"]): ConsoleCommand["run"] {
+  return (session, argument) => {
+    session.app.demandRoom();
+    run(session, argument);
+  };
+}
+
 const COMMANDS: Record<string, ConsoleCommand> = {
   status: { help: "show the state, the settings and the byte counts", run: status },
   wakeup: pin("WAKEUP"),
@@ -53,24 +61,24 @@ const COMMANDS: Record<string, ConsoleCommand> = {
   service: {
     argument: "WHICH",
     help: "the phone uses the `second` data service if AT:PROF has added one, or the `original`",
-    run: ({ app }, which) => app.choose(check.choice("the service", which, SERVICE_CHOICES)),
+    run: queuing(({ app }, which) => app.choose(check.choice("the service", which, SERVICE_CHOICES))),
   },
   verify: {
     argument: "CODE",
     help: "the phone gives this verify code from now on",
-    run: ({ app }, code) => app.verify(code),
+    run: queuing(({ app }, code) => app.verify(code)),
   },
   send: {
     argument: "TEXT",
     help: "the phone sends text to the host, with \\r, \\n and \\xNN for bytes",
-    run: ({ app }, text) => app.send(unescape(text)),
+    run: queuing(({ app }, text) => app.send(unescape(text))),
   },
   app: {
     argument: "COMMAND",
     help: "the phone sends an app command, such as VER?",
-    run: ({ app }, command) => app.sendFrame(FrameType.command, command),
+    run: queuing(({ app }, command) => app.sendFrame(FrameType.command, command)),
   },
-  battery: { help: "the phone reads the supply", run: ({ world }) => world.phone.read(Uuid.battery) },
+  battery: { help: "the phone reads the supply", run: queuing(({ world }) => world.phone.read(Uuid.battery)) },
   rssi: {
     argument: "DBM",
     help: "set the link's strength, such as -70, for AT:RSSI?",

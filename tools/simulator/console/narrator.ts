@@ -1,5 +1,7 @@
 import type { DiscardReason, Snapshot } from "../../../modules/snapshot.js";
 import type { Observation } from "../../../hosts/desktop/base/events.js";
+import { Att } from "../../../hosts/desktop/radio/pdu.js";
+import { readPacket } from "../session/packets.js";
 import { carriesData } from "../session/app.js";
 import { explainDiscard, explainLoss } from "../session/discards.js";
 import { quote } from "../../../hosts/desktop/base/quote.js";
@@ -38,10 +40,21 @@ export class Narrator {
     if (event.e === "lost") {
       return log.discard(event.count, SOURCES.toPhone, explainLoss(event.reason, event.baud, world.module.baud));
     }
+    if (event.e === "pdu") this.#countIgnoredWrite(event);
     if (event.e === "boot") this.#seen = undefined;
     if (this.#inCrashLoop(event)) return;
     const text = this.#updates.hear(event) ?? this.#describe(event);
     if (text) log.note(text, event.t);
+  }
+
+  /** The Bluetooth stack drops a write without response on a link that is not secured, so the firmware cannot count it. */
+  #countIgnoredWrite({ channel, bytes }: Extract<Observation, { e: "pdu" }>): void {
+    const { log, world } = this.session;
+    const module = world.air.link?.peripheral;
+    if (!module?.locked || bytes[0] !== Att.writeCommand) return;
+    const { carried } = readPacket(channel, bytes, module.table);
+    if (!carried?.value.length || !carriesData(carried.uuid, "toHost")) return;
+    log.discard(carried.value.length, SOURCES.toHost, explainDiscard("notSecured", "toHost"));
   }
 
   /** A firmware that crashes at each start would fill the screen. */

@@ -11,7 +11,6 @@ import { linkIsTaken } from "./status.js";
 
 const FACTORY_BAUD = 115200;
 const MAX_QUEUED_BYTES = 256 * 1024;
-const MAX_QUEUED_PACKETS = 4096;
 
 type Fields = Readonly<Record<string, unknown>>;
 type Perform = (session: Session, fields: Fields, discards: DiscardList) => void;
@@ -62,7 +61,7 @@ export function checkLinkIsFree(session: Session): void {
 function onPhone(action: Perform): Perform {
   return (session, ...rest) => {
     checkLinkIsFree(session);
-    if (session.world.phone.queued > MAX_QUEUED_PACKETS) throw new UserError("earlier writes still wait for the link");
+    session.app.demandRoom();
     action(session, ...rest);
   };
 }

@@ -20,6 +20,8 @@ export const uartAttachment: Attachment<{ uart?: string }> = {
     log.print(`UART   ${host.name}`);
     if (host.pollMs && !host.settings) {
       log.print("       This system does not tell the port's rate. To have it checked, use --uart rfc2217:PORT.");
+    } else if (!host.hasLines && host.settings) {
+      log.print("       It cannot see even parity, 7 data bits or modem lines. For those, use --uart rfc2217:PORT.");
     }
     const cable = new Cable(session, host);
 

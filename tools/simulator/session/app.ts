@@ -13,6 +13,7 @@ const OFFER: Offer = { ...DEFAULT_OFFER, mtu: 247, dataLength: 251, phy: 2, pack
 const RECONNECT_US = 500_000;
 /** What every module buffers for its host. */
 const WINDOW_BYTES = 4096;
+const MAX_QUEUED_PACKETS = 4096;
 /** ATT's "insufficient authentication" and "insufficient encryption". */
 const WANTS_SECURITY = [0x05, 0x0f];
 
@@ -69,6 +70,11 @@ export class App {
     if (!this.ready) return 0;
     const room = WINDOW_BYTES - module.unsent - phone.queued * this.#packetBytes;
     return Math.max(0, room - (room % this.#packetBytes));
+  }
+
+  /** For whatever a user can ask for without end. It leaves room in the phone's queue for the app's own needs. */
+  demandRoom(): void {
+    if (this.world.phone.queued > MAX_QUEUED_PACKETS) throw new UserError("earlier writes still wait for the link");
   }
 
   connect(): void {

@@ -1,17 +1,19 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { useCleanUp } from "../../../support/world.js";
-import { PYTHON, VERSION, wiredModule } from "./support.js";
+import { needPyserial, startPython, VERSION, wiredModule } from "./support.js";
 
 describe("the UART's pseudo-terminal, like a USB adapter,", () => {
   const later = useCleanUp();
   before(function () {
-    if (!PYTHON || process.platform !== "linux") this.skip();
+    if (process.platform !== "linux") this.skip();
   });
+  before(needPyserial);
 
   /** Its client is `s` in `py`. The simulator looks at the port only in `run`. */
   async function opened(options = "115200") {
     const rig = await wiredModule(later, undefined);
+    rig.py = startPython(later);
     const { py, run, host } = rig;
     rig.pumps = false;
     rig.open = (more = "115200") => py(`(s := serial.Serial("${host.name}", ${more}))`);

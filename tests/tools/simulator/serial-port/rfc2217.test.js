@@ -2,18 +2,17 @@ import assert from "node:assert/strict";
 import { ComPort } from "../../../../tools/simulator/serial-port/com-port.js";
 import { FACTORY_SETTINGS } from "../../../../tools/simulator/serial-port/host.js";
 import { hex, startSim, unhex, useCleanUp } from "../../../support/world.js";
-import { PYTHON, startPython, VERSION, wiredModule } from "./support.js";
+import { needPyserial, startPython, VERSION, wiredModule } from "./support.js";
 
 describe("the UART over RFC 2217", () => {
   const later = useCleanUp();
 
   describe("with pyserial", () => {
-    before(function () {
-      if (!PYTHON) this.skip();
-    });
+    before(needPyserial);
 
     async function opened(options = "") {
       const rig = await wiredModule(later, "rfc2217:0");
+      rig.py = startPython(later);
       const { py, run, host } = rig;
       rig.open = (more = "") =>
         py(`(s := serial.serial_for_url("${host.name}?timeout=60", 115200, timeout=60, ${more}))`);

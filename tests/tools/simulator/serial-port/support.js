@@ -6,14 +6,24 @@ import { openHost } from "../../../../tools/simulator/serial-port/attachment.js"
 import { Cable } from "../../../../tools/simulator/serial-port/cable.js";
 import { steppedSession } from "../session-support.js";
 
-export const PYTHON = ["/usr/bin/python3", "python3"].find(
+const PYTHON = ["/usr/bin/python3", "python3"].find(
   (python) => spawnSync(python, ["-c", "import serial, termios"]).status === 0,
 );
 export const VERSION = /^AT:VER-100-CU-V\d+\.\d+\r\n$/;
 
-/** Returns a function that evaluates Python in a process of its own, which is not root. */
-export function startPython(later) {
-  const child = spawn(PYTHON, [join(import.meta.dirname, "client.py")], { stdio: ["pipe", "pipe", "ignore"] });
+/** A `before` hook for tests that have pyserial as their client. */
+export function needPyserial() {
+  if (PYTHON) return;
+  if (process.env.CI) throw new Error("these tests need Python with pyserial");
+  this.skip();
+}
+
+/** Each returns a function that evaluates an expression in a process of its own, which is not root. */
+export const startPython = (later) => startClient(later, PYTHON, "client.py");
+export const startSerialport = (later) => startClient(later, process.execPath, "client.js");
+
+function startClient(later, interpreter, script) {
+  const child = spawn(interpreter, [join(import.meta.dirname, script)], { stdio: ["pipe", "pipe", "ignore"] });
   later(() => child.kill("SIGKILL"));
   const answers = createInterface(child.stdout)[Symbol.asyncIterator]();
   return async (expression) => {
@@ -36,7 +46,6 @@ export async function wiredModule(later, where) {
 
   return Object.assign(rig, {
     host,
-    py: startPython(later),
     connectPhone: () => (app.connect(), run(1500)),
     /** Waits, with time standing still, for something that crosses a socket. */
     async until(condition) {
