@@ -41,7 +41,7 @@ describe("the web page, in Chromium", function () {
   }
 
   /** Opens the page with a module in range, which has saved `settings`. */
-  async function start({ settings = [], firmware, phone, browser } = {}) {
+  async function start({ settings = [], firmware, phone, browser, adapt = (bluetooth) => bluetooth } = {}) {
     const module = (sim = new Simulator({ publicKey: owner.publicKey, ...(firmware && { firmware }) }));
     later(() => module.close());
     sim.start();
@@ -50,7 +50,7 @@ describe("the web page, in Chromium", function () {
     atHost = "";
     sim.on("uart", ({ bytes }) => (atHost += Buffer.from(bytes).toString("latin1")));
     page = await openPage(server.url, browser);
-    await bridgeBluetooth(page, createBluetooth(sim, phone));
+    await bridgeBluetooth(page, adapt(createBluetooth(sim, phone)));
     await page.reload();
     // A verify code and pairing have deadlines in the module's time, which the browser has to meet.
     sim.play({ speed: settings.some((line) => /^(PID|SEC)/.test(line)) ? 1 : HURRY });
@@ -197,6 +197,22 @@ describe("the web page, in Chromium", function () {
     await page.getByRole("switch", { name: "Send it all the same" }).click();
     await press("Update");
     await shows("verdict", "Updated");
+  });
+
+  it("writes 20 bytes at a time to a module with no bootloader service, and offers it no update", async () => {
+    const adapt = (bluetooth) => ({
+      requestDevice: (options) => bluetooth.requestDevice({ ...options, optionalServices: ["battery_service"] }),
+    });
+    await connect({ adapt });
+    let writes = 0;
+    sim.on("written", () => writes++);
+    await enter("Send to the host", "x".repeat(48));
+    await hostHas(`${"x".repeat(48)}\r\n`);
+    await until(() => writes === 3);
+    await chooseFile({ bundle: CRASHES });
+    await shows("file-version", "77.7");
+    await shows("update-hint", "does not run the hf-bl100 firmware");
+    assert.ok(await button("Update").isDisabled());
   });
 
   it("stays calm if the user picks no module, and says what to do if pairing is declined", async () => {
