@@ -9,7 +9,11 @@ import { cySmartTransfer, rollback, transfer, transferAndInstall } from "./updat
 
 const unit = (name, digits) => (value) => `${figure(value, digits)} ${name}`.trim();
 const [count, bytes, rate] = [unit("", 0), unit("bytes", 0), unit("B/s", 0)];
-const [ms, seconds, microamps] = [unit("ms", 1), unit("s", 1), unit("µA", 1)];
+const [ms, seconds] = [unit("ms", 1), unit("s", 1)];
+
+const CELL_MICROAMP_HOURS = 225_000;
+const HOURS_A_MONTH = 730;
+const microamps = (value) => `${figure(value, 1)} µA, ${figure(CELL_MICROAMP_HOURS / value / HOURS_A_MONTH, 1)} months`;
 
 const COST = { instructionsPerByte: unit("", 1) };
 const RATE = { bytesPerSecond: rate };
@@ -64,7 +68,7 @@ export const WORKLOADS = {
     advertising500Ms: microamps,
     advertising1S: microamps,
     connected1S: microamps,
-    connected20Ms: unit("µA", 0),
+    connected20Ms: microamps,
     radioOff: microamps,
     erratum246: unit("µA", 2),
   }),
