@@ -19,7 +19,7 @@ export const bankOf = (file) => parseFile(file, (text) => bankContents(parseInte
 export const withImageOptions = (command) =>
   command
     .option("--key <file>", "the private key whose public half the image holds; updates need it")
-    .option("--elf <file>", "the image's ELF file, for function names in faults (default: FILE.elf, if it exists)")
+    .option("--elf <file>", "the image's ELF file, for function names (default: FILE.elf or FILE.out)")
     .option("--pins <NAME=N,...>", "the board's pins, if they cannot be found from the image")
     .option("--cpi <cycles>", "the cycles that an instruction takes (default: 1.5)");
 
@@ -36,8 +36,8 @@ export function openImage(name, options) {
   const label = readLabel(bankOf(file));
   if (key) checkKey(key, file, label);
 
-  const besideIt = file.replace(/(\.hex)?$/i, ".elf");
-  const elf = options.elf ? userPath(options.elf) : existsSync(besideIt) && besideIt;
+  const besideIt = [".elf", ".out"].map((ending) => file.replace(/(\.hex)?$/i, ending));
+  const elf = options.elf ? userPath(options.elf) : besideIt.find((candidate) => existsSync(candidate));
   const args = [file, ...(elf ? ["--elf", elf] : []), ...(options.cpi ? ["--cpi", options.cpi] : [])];
   if (options.pins) runEmulator([...args, "--pins", options.pins]);
   const pins = options.pins ?? runEmulator([...args, "--find-pins"]);
