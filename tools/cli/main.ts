@@ -6,6 +6,7 @@ import * as flash from "./flash.js";
 import * as inspect from "./inspect.js";
 import * as keygen from "./keygen.js";
 import * as pack from "./pack.js";
+import * as settings from "./settings.js";
 import * as sim from "./sim.js";
 import * as update from "./update.js";
 import * as web from "./web.js";
@@ -16,7 +17,7 @@ const program = new Command("hf-bl100").description(description).version(version
 const asksForVersion = process.argv.length === 4 && ["--version", "-V"].includes(process.argv[3]);
 program.enablePositionalOptions(!asksForVersion);
 
-for (const command of [sim, flash, keygen, pack, inspect, update, web]) command.register(program);
+for (const command of [sim, flash, settings, keygen, pack, inspect, update, web]) command.register(program);
 
 try {
   await program.parseAsync();
