@@ -147,7 +147,7 @@ export class Link {
   /** The radio has room again. */
   ready(): void {
     if (this.answers.waiting.length > 0 && !this.answers.flush()) return;
-    this.toPhone.resume();
+    this.toPhone.send();
     if (this.phase === "draining" && this.toPhone.isEmpty() && this.radio.drained()) this.endNow();
   }
 

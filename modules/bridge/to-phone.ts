@@ -1,4 +1,4 @@
-// Buffers the host's data and cuts it into notifications. `take` and `send` run for every packet.
+// Buffers the host's data and cuts it into notifications. `take`, `book` and `send` run for every packet.
 import { TO_PHONE } from "../ble/gatt.js";
 import type { Board, Radio, Uart } from "../board.js";
 import { UART_BACKLOG_BYTES } from "../board.js";
@@ -20,16 +20,15 @@ export class ToPhone {
   private readonly uart: Uart;
   private readonly radio: Radio;
   characteristic: number = TO_PHONE;
-  private accepted = 0;
+  /** Bytes that the radio has taken. */
+  private sent = 0;
   /** Where the oldest waiting byte is. It is 0 while none waits. */
   private head = 0;
   /** What is left of the oldest burst that has ended, or 0. */
   private front = 0;
-  /** Waiting bytes of the burst that is still arriving. */
-  private open = 0;
   private blocked = false;
   private holding = false;
-  /** The bursts between `front` and `open`. */
+  /** The ended bursts behind `front`. Any bytes behind these are of a burst that is still arriving. */
   private readonly later = new BurstQueue();
   readonly tally = new Tally();
 
@@ -49,26 +48,47 @@ export class ToPhone {
       // One whole packet with none ahead of it is the usual case. Sparing it the books saves a third of its cost.
       if (length === packetBytes || (endsBurst && length < packetBytes && length > 0)) {
         if (this.radio.notify(this.characteristic, ring, 0, length)) {
-          this.accepted += length;
+          this.sent += length;
           return;
         }
         this.blocked = true;
       }
     }
-    this.send(length, endsBurst);
+    this.book(length, endsBurst);
   }
 
   /** Takes bytes that were held back as a possible command. */
   put(bytes: Uint8Array, endsBurst: boolean): void {
     const kept = this.admit(bytes.length);
     for (let at = 0; at < kept; at++) this.ring[(this.head + this.waiting + at) % CAPACITY] = bytes[at];
-    this.send(kept, endsBurst);
+    this.book(kept, endsBurst);
   }
 
-  /** The radio has room again. */
-  resume(): void {
-    this.blocked = false;
-    this.send(0, false);
+  /** Gives the radio all the packets that it takes. Called again when the radio has room. */
+  send(): void {
+    const { radio, ring, packetBytes, characteristic } = this;
+    let { head, front, waiting } = this;
+    let left;
+    do {
+      // A burst that is still arriving gives only whole packets.
+      const due = (left = front > 0 ? front : waiting - (waiting % packetBytes));
+      while (left > 0) {
+        const length = left < packetBytes ? left : packetBytes;
+        if (!radio.notify(characteristic, ring, head, length)) break;
+        head = (head + length) % CAPACITY;
+        left -= length;
+      }
+      waiting -= due - left;
+      if (front === 0) break;
+      front = left > 0 || waiting === 0 ? left : this.later.shift();
+    } while (left === 0 && waiting > 0);
+
+    this.sent += this.waiting - waiting;
+    this.waiting = waiting;
+    this.head = waiting > 0 ? head : 0;
+    this.front = front;
+    this.blocked = left > 0;
+    if (this.holding && waiting <= RELEASE_HOST_AT) this.uart.holdHost((this.holding = false));
   }
 
   isOpen(): boolean {
@@ -88,28 +108,29 @@ export class ToPhone {
 
   /** Sends the remainder of an unfinished burst too. */
   flush(): void {
-    this.send(0, true);
+    this.book(0, true);
   }
 
   /** Discards what waits here, and counts with it `unsent` bytes that the radio dropped. */
   clear(reason: DiscardReason, unsent: number): void {
     this.tally.discard(reason, this.waiting + unsent);
-    this.accepted -= this.waiting + unsent;
-    this.waiting = this.front = this.open = this.later.count = 0;
-    this.resume();
+    this.sent -= unsent;
+    this.waiting = this.front = 0;
+    this.later.clear();
+    this.send();
   }
 
   /** `unsent` bytes are still in the radio. */
   traffic(unsent: number): Traffic {
     const waiting = this.waiting + unsent;
-    return { passed: this.accepted - waiting, discarded: { ...this.tally.byReason }, waiting, capacity: CAPACITY };
+    return { passed: this.sent - unsent, discarded: { ...this.tally.byReason }, waiting, capacity: CAPACITY };
   }
 
   private takeWhatFits(length: number, endsBurst: boolean): void {
     const kept = this.admit(length);
     this.uart.read(this.ring, (this.head + this.waiting) % CAPACITY, kept);
     if (kept < length) this.uart.skip(length - kept);
-    this.send(kept, endsBurst);
+    this.book(kept, endsBurst);
   }
 
   /** How many of `length` new bytes can be kept. Counts the others. */
@@ -119,40 +140,16 @@ export class ToPhone {
     return kept;
   }
 
-  /** Books `added` bytes that were just put in the ring, and gives the radio all the packets that it takes. */
-  private send(added: number, endsBurst: boolean): void {
-    let { front, head } = this;
-    let open = this.open + added;
-    let waiting = this.waiting + added;
-    this.accepted += added;
-    if (endsBurst && open > 0) {
-      if (front === 0) front = open;
-      else this.later.push(open);
-      open = 0;
+  /** Counts bytes that were just put in the ring, and sends what it can. */
+  private book(added: number, endsBurst: boolean): void {
+    const waiting = (this.waiting += added);
+    if (endsBurst) {
+      const { front, later } = this;
+      const length = waiting - front - later.bytes;
+      if (front === 0) this.front = length;
+      else if (length > 0) later.push(length);
     }
-
-    if (!this.blocked) {
-      const { radio, ring, packetBytes, characteristic } = this;
-      while (front > 0 || open >= packetBytes) {
-        const length = front > 0 && front < packetBytes ? front : packetBytes;
-        if (!radio.notify(characteristic, ring, head, length)) {
-          this.blocked = true;
-          break;
-        }
-        head = (head + length) % CAPACITY;
-        waiting -= length;
-        if (front === 0) open -= length;
-        else if ((front -= length) === 0 && waiting > open) front = this.later.shift();
-      }
-      this.head = waiting > 0 ? head : 0;
-    }
-    this.front = front;
-    this.open = open;
-    this.waiting = waiting;
-
-    if (this.holding ? waiting <= RELEASE_HOST_AT : waiting >= HOLD_HOST_AT) {
-      this.holding = !this.holding;
-      this.uart.holdHost(this.holding);
-    }
+    if (!this.blocked) this.send();
+    if (this.waiting >= HOLD_HOST_AT && !this.holding) this.uart.holdHost((this.holding = true));
   }
 }
