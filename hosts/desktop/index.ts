@@ -1,4 +1,10 @@
-export { Simulator, type Heard, type PlayOptions, type SimulatorOptions, type Stats } from "./api/simulator.js";
+export {
+  Simulator,
+  type SimulatorEvent,
+  type PlayOptions,
+  type SimulatorOptions,
+  type Stats,
+} from "./api/simulator.js";
 export { UserError } from "./base/errors.js";
 
 export type { DiscardReason, Snapshot, Traffic } from "../../modules/snapshot.js";

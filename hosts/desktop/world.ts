@@ -12,7 +12,7 @@ import { HostLine } from "./chip/host-line.js";
 import { VirtualModule } from "./chip/module.js";
 import { Wires } from "./chip/pins.js";
 
-/** Enough to spread the watchdog's cost, and few enough to take a small part of its patience. */
+/** Arming the hang timeout is costly, so it covers many steps. Together they take a small part of that timeout. */
 const STEPS_PER_WATCH = 2000;
 
 export interface WorldOptions {
@@ -43,8 +43,8 @@ export class World {
     this.engine = typeof engine === "string" ? createEngine(engine) : engine;
     try {
       this.#state = state === undefined ? undefined : new StateDirectory(state);
-      const around = { clock, observers, wires, line, air, random, engine: this.engine, bundle, publicKey };
-      this.module = new VirtualModule(around, this.#state);
+      const surroundings = { clock, observers, wires, line, air, random, engine: this.engine, bundle, publicKey };
+      this.module = new VirtualModule(surroundings, this.#state);
     } catch (error) {
       this.#release();
       throw error;
@@ -56,17 +56,17 @@ export class World {
     return this.module.hasWork ? this.clock.now : this.clock.next;
   }
 
-  /** Advances to `time`, or only to the first whole microsecond at which `enough` holds. */
-  runTo(time: number, enough?: () => boolean): void {
+  /** Advances to `time`, or only to the first whole microsecond at which `stopWhen` holds. */
+  runTo(time: number, stopWhen?: () => boolean): void {
     const { clock, module } = this;
     let limit = Math.max(time, clock.now);
     const step = (): boolean => {
-      if (enough?.()) limit = Math.min(limit, Math.ceil(clock.now));
+      if (stopWhen?.()) limit = Math.min(limit, Math.ceil(clock.now));
       return clock.step(limit);
     };
     while (module.hasWork || step()) {
       if (!module.hasWork) continue;
-      module.watched(() => {
+      module.underWatchdog(() => {
         let steps = 0;
         do module.work();
         while (++steps < STEPS_PER_WATCH && step());

@@ -15,7 +15,7 @@ type Result<Method> = Method extends (...args: never) => infer Value ? Value : n
 type Silent<Part> = { [Name in keyof Part]: undefined extends Result<Part[Name]> ? Name : never }[keyof Part];
 type Parts = Record<string, Record<string, (...args: readonly unknown[]) => unknown>>;
 
-/** Bounds the memory of an end that only ever tells. */
+/** The most calls that wait for the next message, which bounds their memory. */
 const MAX_TOLD = 256;
 
 /** `Remote` is what the other end offers, and `Local` what this one does. */

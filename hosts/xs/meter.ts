@@ -5,7 +5,7 @@ import type { Board } from "../../modules/board.js";
 /** Returns the meter's count and sets a new one. The worker exits when the count passes `limit`. */
 declare function resetMeter(limit: number, count: number): number;
 
-/** An event that takes more steps than this, the pipe's included, is a hang. The chip's watchdog would bite sooner. */
+/** An event that takes more steps than this, the pipe's included, is a hang. The chip's watchdog fires sooner. */
 const STEP_LIMIT = 30_000_000;
 
 type Method = (...args: never[]) => unknown;

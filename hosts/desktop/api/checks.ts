@@ -1,4 +1,5 @@
 // Values come from JSON and from plain JavaScript, so each is checked whatever its declared type.
+// A schema library would save nothing here: each check is a line or two, most of it the message.
 
 import { types } from "node:util";
 import { UserError } from "../base/errors.js";

@@ -30,12 +30,12 @@ export class EventLog {
   }
 
   takeAll(): BenchEvent[] {
-    for (const name of this.#dropped) this.#admitDrops(name);
+    for (const name of this.#dropped) this.#warnOfDrops(name);
     return this.#events.splice(0).sort((a, b) => a.t - b.t);
   }
 
   take<N extends Name>(name: N, fits: (event: EventOf<N>) => boolean = () => true): EventOf<N>[] {
-    this.#admitDrops(name);
+    this.#warnOfDrops(name);
     const taken: EventOf<N>[] = [];
     for (const event of this.#events.splice(0)) {
       if (is(event, name) && fits(event)) taken.push(event);
@@ -49,7 +49,7 @@ export class EventLog {
   }
 
   takeFirst<N extends Name>(name: N): EventOf<N> | undefined {
-    this.#admitDrops(name);
+    this.#warnOfDrops(name);
     const index = this.#events.findIndex((event) => event.e === name);
     return index < 0 ? undefined : (this.#events.splice(index, 1)[0] as EventOf<N>);
   }
@@ -69,7 +69,7 @@ export class EventLog {
     }
   }
 
-  #admitDrops(name: Name): void {
+  #warnOfDrops(name: Name): void {
     if (!this.#dropped.delete(name)) return;
     this.warn(`older ${name} events were dropped, since nothing took them while the simulator played`);
   }

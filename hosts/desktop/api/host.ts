@@ -114,20 +114,20 @@ export class Host {
       (event) => is(event, "uart"),
       (output) => {
         request();
-        for (let us = timeoutUs, heard = -1; output.length > heard; us = SILENCE_US) {
-          heard = output.length;
-          this.#simulation.run(us, () => output.length > heard);
+        for (let us = timeoutUs, seen = -1; output.length > seen; us = SILENCE_US) {
+          seen = output.length;
+          this.#simulation.run(us, () => output.length > seen);
         }
-        return decodeText(joinBytes(this.#heard(output.splice(0))));
+        return decodeText(joinBytes(this.#checkBaud(output.splice(0))));
       },
     );
   }
 
   #take(): EventOf<"uart">[] {
-    return this.#simulation.read(() => this.#heard(this.#simulation.log.take("uart")));
+    return this.#simulation.read(() => this.#checkBaud(this.#simulation.log.take("uart")));
   }
 
-  #heard(output: EventOf<"uart">[]): EventOf<"uart">[] {
+  #checkBaud(output: EventOf<"uart">[]): EventOf<"uart">[] {
     const garbled = output.find((event) => this.#garbled.has(event));
     if (garbled) {
       this.#simulation.warnings.add(

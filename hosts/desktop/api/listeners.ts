@@ -3,8 +3,8 @@ import { Queue } from "../base/queue.js";
 type Listener = (event: never) => void;
 
 /**
- * The user's listeners and timers. Hardware may not be driven from inside itself, so their calls wait here until it
- * has returned.
+ * The user's listeners and timers. Events arise inside the virtual hardware, which is not re-entrant, and a listener
+ * may call the simulator. So the calls wait here until the hardware's step has ended.
  */
 export class Listeners {
   /** How many calls have been made. */

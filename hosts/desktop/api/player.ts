@@ -15,8 +15,8 @@ export interface Playable {
   readonly now: number;
   /** When something next happens by itself, or Infinity. */
   readonly next: number;
-  /** Advances to `time`. With `untilHeard`, no further than to the first call of a listener. */
-  advance(time: number, untilHeard: boolean): void;
+  /** Advances to `time`. With `stopAtListener`, no further than to the first call of a listener. */
+  advance(time: number, stopAtListener: boolean): void;
 }
 
 /** Makes virtual time pass by itself. It sets a real timer only while something is due to happen. */
@@ -67,7 +67,7 @@ export class Player {
     }
   }
 
-  /** Stops at the first listener, so that the promises that it settles run before time goes on. */
+  /** Stops after the first listener, so that code which awaits that event runs before more time passes. */
   readonly #tick = (): void => {
     this.#beginTurn();
     try {

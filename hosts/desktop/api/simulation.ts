@@ -38,7 +38,7 @@ export class Simulation implements Playable {
     return next > END_OF_TIME_US ? Infinity : next;
   }
 
-  /** The way to the world: at the present time, with listeners and the player told afterwards. */
+  /** Runs `action` on the world, after catching up with real time if it plays. Listeners that are due are called next. */
   drive<T>(action: (world: World) => T): T {
     this.#depth++;
     try {
@@ -57,19 +57,19 @@ export class Simulation implements Playable {
     return this.#closed ? action(this.#world) : this.drive(action);
   }
 
-  /** Runs for `us`, or only until `enough` holds. Listeners are called as their events happen. */
-  run(us: number, enough: () => boolean = () => false): void {
+  /** Runs for `us`, or only until `stopWhen` holds. Listeners are called as their events happen. */
+  run(us: number, stopWhen: () => boolean = () => false): void {
     const end = this.now + us;
     do {
-      this.#world.runTo(end, () => this.listeners.waiting || enough());
+      this.#world.runTo(end, () => this.listeners.waiting || stopWhen());
       this.listeners.callAll();
-    } while (!this.#closed && !enough() && (this.now < end || this.#world.next <= end));
+    } while (!this.#closed && !stopWhen() && (this.now < end || this.#world.next <= end));
   }
 
-  advance(time: number, untilHeard: boolean): void {
+  advance(time: number, stopAtListener: boolean): void {
     const { calls } = this.listeners;
     const idle = (): boolean => this.#world.next > time;
-    const stop = (): boolean => !this.player.playing || (untilHeard && (this.listeners.calls > calls || idle()));
+    const stop = (): boolean => !this.player.playing || (stopAtListener && (this.listeners.calls > calls || idle()));
     this.run(Math.min(time, END_OF_TIME_US) - this.now, stop);
   }
 

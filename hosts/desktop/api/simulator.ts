@@ -33,7 +33,7 @@ export interface PlayOptions {
 }
 
 /** What a listener can hear: every event, that the host has sent its last queued byte, and that the simulator closed. */
-export type Heard = BenchEvent | { t: number; e: "sent" } | { t: number; e: "close" };
+export type SimulatorEvent = BenchEvent | { t: number; e: "sent" } | { t: number; e: "close" };
 
 /** Counters since the simulator was made. */
 export interface Stats {
@@ -106,7 +106,10 @@ export class Simulator {
    * Calls `listener` at the virtual time of each new event of that name, which also stays for others to take.
    * A listener may call the simulator. Returns a function that ends the listening.
    */
-  on<Name extends Heard["e"]>(name: Name, listener: (event: Extract<Heard, { e: Name }>) => void): () => void {
+  on<Name extends SimulatorEvent["e"]>(
+    name: Name,
+    listener: (event: Extract<SimulatorEvent, { e: Name }>) => void,
+  ): () => void {
     demandEvent(name, [...BENCH_EVENT_NAMES, "sent", "close"]);
     if (typeof listener !== "function") throw new UserError("a listener must be a function");
     return this.drive(() => this.#simulation.listeners.add(name, listener));

@@ -26,7 +26,7 @@ export class Timer {
 /** Time in microseconds, with fractions. It jumps from timer to timer. */
 export class VirtualClock {
   now = 0;
-  /** So few are set at once that a search beats a heap. */
+  /** Only a few timers are set at once, so a linear search is faster than a heap. */
   readonly #set: Timer[] = [];
   #order = 0;
 

@@ -28,7 +28,7 @@ export interface BootResult {
   readonly firmwareVersion?: string | undefined;
   /** The watchdog restarts the module after `us`, unless the firmware has `passed` by then. */
   readonly trial?: { readonly us: number; passed(): boolean } | undefined;
-  /** For the user to know. */
+  /** Why the installed image is not the one that runs. */
   readonly warning?: string | undefined;
 }
 
@@ -49,7 +49,7 @@ export function* boot(context: BootContext): Generator<FlashOperation, BootResul
   const crypto = createCrypto(context);
   const trial = outcome === "trial" ? { us: TRIAL_US, passed: () => pendingBytes(flash) === 0 } : undefined;
   if (installed ? installed.boardInterface > BOARD_INTERFACE : trial) {
-    // Doing nothing fails the trial. The built-in firmware would pass it in the image's place.
+    // An empty firmware fails the trial, so the update is rolled back. The built-in one would wrongly confirm it.
     const warning = "the installed firmware needs a newer simulator";
     return {
       bundle: "var firmware = { startFirmware() {} };",

@@ -42,14 +42,14 @@ export class Chip {
   #manufactureFell: (() => void) | undefined;
 
   constructor(
-    private readonly around: Surroundings,
+    private readonly surroundings: Surroundings,
     private readonly memory: FlashMemory,
     private readonly power: Power,
     private readonly watchdogReset: () => void,
   ) {
-    this.cpu = new Cpu(around.clock, around.observers);
-    this.uart = new VirtualUart(this.cpu, around.line, around.wires);
-    this.radio = new VirtualRadio(this.cpu, around.air, around.random, () => memory.erasing);
+    this.cpu = new Cpu(surroundings.clock, surroundings.observers);
+    this.uart = new VirtualUart(this.cpu, surroundings.line, surroundings.wires);
+    this.radio = new VirtualRadio(this.cpu, surroundings.air, surroundings.random, () => memory.erasing);
     this.#flash = memory.controller(this.cpu);
     this.cpu.timers.timer(() => this.cpu.post(() => this.#boot())).after(BOOT_US);
   }
@@ -62,7 +62,7 @@ export class Chip {
 
   /** Stops everything where it is. */
   halt(): void {
-    const { line, wires, engine } = this.around;
+    const { line, wires, engine } = this.surroundings;
     line.settle();
     line.receiver = undefined;
     line.setRts(false);
@@ -76,7 +76,7 @@ export class Chip {
   }
 
   #boot(): void {
-    const { bundle, publicKey } = this.around;
+    const { bundle, publicKey } = this.surroundings;
     const steps = boot({ flash: this.#flash, bundle, publicKey });
     const proceed = (succeeded: boolean): void => {
       const step = steps.next(succeeded);
@@ -87,16 +87,16 @@ export class Chip {
   }
 
   #start({ bundle, boardInterface, crypto, firmwareVersion, trial, warning }: BootResult): void {
-    if (warning) this.around.observers.emit({ t: this.around.clock.now, e: "warning", message: warning });
+    if (warning) this.surroundings.observers.emit({ t: this.surroundings.clock.now, e: "warning", message: warning });
     if (trial) this.cpu.timers.timer(() => trial.passed() || this.watchdogReset()).after(trial.us);
-    this.firmware = this.around.engine.start(bundle, {
+    this.firmware = this.surroundings.engine.start(bundle, {
       target: "sim",
       firmwareVersion,
       clock: this.cpu,
       uart: this.uart,
       radio: boardInterface < 2 ? radioOfInterface1(this.radio) : this.radio,
       pins: {
-        manufacture: () => this.around.wires.inputs.MANUFACTURE === 1,
+        manufacture: () => this.surroundings.wires.inputs.MANUFACTURE === 1,
         watchManufacture: (fell) => {
           this.#manufactureFell = fell;
           this.#checkManufacture();
@@ -110,7 +110,7 @@ export class Chip {
   }
 
   #checkManufacture(): void {
-    if (!this.#manufactureFell || this.around.wires.inputs.MANUFACTURE) return;
+    if (!this.#manufactureFell || this.surroundings.wires.inputs.MANUFACTURE) return;
     this.cpu.post(this.#manufactureFell);
     this.#manufactureFell = undefined;
   }

@@ -3,14 +3,14 @@ import type { Timer, VirtualClock } from "../base/clock.js";
 import type { LossReason, Observers } from "../base/events.js";
 import { Queue } from "../base/queue.js";
 
-/** How many bytes go by unheard before observers are told. */
-export const UNHEARD_BATCH = 64;
+/** How many bytes are handed over at once when the receiver needs them no sooner. */
+export const DEFAULT_BATCH_BYTES = 64;
 
 export interface LineReceiver {
   /** Bytes that came back to back, from the first start bit at `start` to the last stop bit at `end`. */
   receive(bytes: Uint8Array, baud: number, start: number, end: number): void;
   /** How many more bytes may arrive before it has to act. */
-  patience(baud: number): number;
+  batchSize(baud: number): number;
   /** When the byte on the wire will end: Infinity if there is none. */
   expect(time: number): void;
 }
@@ -23,8 +23,8 @@ interface Run {
 }
 
 /**
- * The host's transmitter. No timer rings for each byte: bytes are handed over when the receiver has to act, or when
- * someone calls `settle`, as everyone does before changing what would become of them.
+ * The host's transmitter. No timer rings for each byte: bytes are handed over in batches, when the receiver has to
+ * act. So call `settle` before any change that affects them, such as a pin's level or the baud rate.
  */
 export class HostLine {
   /** Bytes that have not ended yet. */
@@ -76,14 +76,14 @@ export class HostLine {
     this.observers.emit({ t: this.clock.now, e: "lost", count, reason, baud });
   }
 
-  /** Hands over the bytes that have ended, and plans the next look. */
+  /** Hands over the bytes that have ended, and sets the timer for the next batch. */
   settle(): void {
     this.#handOver();
     const run = this.#runs.first;
     if (run && !this.#held(run)) this.#timing ??= new ByteTiming(this.clock.now, run.baud);
     if (run && this.#timing) {
-      const patience = this.receiver?.patience(run.baud) ?? UNHEARD_BATCH;
-      this.#timer.at(this.#timing.endOf(Math.min(this.#sendable(run), patience)));
+      const batchSize = this.receiver?.batchSize(run.baud) ?? DEFAULT_BATCH_BYTES;
+      this.#timer.at(this.#timing.endOf(Math.min(this.#sendable(run), batchSize)));
     } else this.#timer.cancel();
     this.receiver?.expect(this.#timing?.endOf(1) ?? Infinity);
   }

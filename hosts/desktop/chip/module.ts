@@ -27,10 +27,10 @@ export class VirtualModule {
   readonly #watchdog: Timer;
 
   constructor(
-    private readonly around: Surroundings,
+    private readonly surroundings: Surroundings,
     store?: FlashStore,
   ) {
-    const { clock, observers } = around;
+    const { clock, observers } = surroundings;
     const cut = (): void => {
       this.power(false);
       observers.emit({ t: clock.now, e: "off", cause: "cut" });
@@ -68,7 +68,7 @@ export class VirtualModule {
     this.supplyMv = millivolts;
     const on = this.switchedOn && millivolts >= BROWNOUT_MV;
     if (on === (this.state !== "unpowered")) return;
-    this.around.observers.emit({ t: this.around.clock.now, e: "powered", on });
+    this.surroundings.observers.emit({ t: this.surroundings.clock.now, e: "powered", on });
     if (on) this.#boot("power");
     else this.#enter("unpowered");
   }
@@ -79,36 +79,36 @@ export class VirtualModule {
   }
 
   pin(name: InputPin, level: 0 | 1): void {
-    if (this.around.wires.inputs[name] === level) return;
+    if (this.surroundings.wires.inputs[name] === level) return;
     this.settle();
-    this.around.wires.setInput(name, level);
+    this.surroundings.wires.setInput(name, level);
     this.#chip?.inputChanged(name);
     this.#checkWake();
   }
 
   /** Brings both directions of the UART up to the present. */
   settle(): void {
-    this.around.line.settle();
+    this.surroundings.line.settle();
     this.#chip?.uart.transmitter.settle();
   }
 
   /** Undefined unless the firmware runs. */
   snapshot(): Snapshot | undefined {
     let snapshot: Snapshot | undefined;
-    this.#surviving(() => (snapshot = this.#chip?.firmware?.snapshot()));
+    this.#catchingCrash(() => (snapshot = this.#chip?.firmware?.snapshot()));
     return snapshot;
   }
 
-  /** Lets the firmware do all that waits. Only inside `watched`. */
+  /** Lets the firmware do all that waits. Only inside `underWatchdog`. */
   work(): void {
     const cpu = this.#chip?.cpu;
     if (!cpu?.hasWork) return;
-    if (this.#surviving(() => cpu.work())) cpu.exit?.();
+    if (this.#catchingCrash(() => cpu.work())) cpu.exit?.();
   }
 
   /** Runs a short stretch of the simulation under the watchdog. */
-  watched(stretch: () => void): void {
-    const { engine } = this.around;
+  underWatchdog(stretch: () => void): void {
+    const { engine } = this.surroundings;
     try {
       if (engine.guard) engine.guard(stretch);
       else stretch();
@@ -118,7 +118,7 @@ export class VirtualModule {
     }
   }
 
-  #surviving(enterFirmware: () => void): boolean {
+  #catchingCrash(enterFirmware: () => void): boolean {
     try {
       enterFirmware();
       return true;
@@ -131,7 +131,7 @@ export class VirtualModule {
   #crash(error: unknown): void {
     const hung = error instanceof FirmwareHang;
     const message = `the firmware ${hung ? "hung" : "crashed"}: ${messageOf(error)}`;
-    this.around.observers.emit({ t: this.around.clock.now, e: "fault", message });
+    this.surroundings.observers.emit({ t: this.surroundings.clock.now, e: "fault", message });
     if (!hung) return this.#boot("software");
     this.#enter("hung");
     this.#watchdog.after(WATCHDOG_US);
@@ -147,27 +147,27 @@ export class VirtualModule {
 
   #boot(cause: BootCause): void {
     this.#enter("running");
-    this.around.observers.emit({ t: this.around.clock.now, e: "boot", cause });
+    this.surroundings.observers.emit({ t: this.surroundings.clock.now, e: "boot", cause });
     const power: Power = {
       wokeFromStop: cause === "wake",
       supplyMillivolts: () => this.supplyMv,
       restart: () => void (chip.cpu.exit ??= () => this.#boot("software")),
       stop: (wakeOnManufacture) => void (chip.cpu.exit ??= () => this.#stop(wakeOnManufacture)),
     };
-    const chip = new Chip(this.around, this.flash, power, () => this.#boot("watchdog"));
+    const chip = new Chip(this.surroundings, this.flash, power, () => this.#boot("watchdog"));
     this.#chip = chip;
   }
 
   #stop(wakeOnManufacture: boolean): void {
     this.#enter("stopped");
     this.#wakeOnManufacture = wakeOnManufacture;
-    this.around.observers.emit({ t: this.around.clock.now, e: "off", cause: "stop" });
+    this.surroundings.observers.emit({ t: this.surroundings.clock.now, e: "off", cause: "stop" });
     this.#checkWake();
   }
 
   #checkWake(): void {
     if (this.state !== "stopped" || this.#wake.time !== Infinity) return;
-    const { WAKEUP, MANUFACTURE } = this.around.wires.inputs;
+    const { WAKEUP, MANUFACTURE } = this.surroundings.wires.inputs;
     if (WAKEUP || (MANUFACTURE && this.#wakeOnManufacture)) this.#wake.after(WAKE_US);
   }
 }

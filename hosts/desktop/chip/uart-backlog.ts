@@ -5,7 +5,7 @@ import { copyWrapping, fitsRing, inRange } from "../base/ring.js";
 
 const MAX_PEEKED_BYTES = 80;
 
-/** Bytes of one burst that met the same fate. */
+/** Neighbouring bytes of one burst that were all kept, or all dropped for one cause. */
 interface Stretch {
   readonly fate: "kept" | "framing" | "overrun";
   length: number;

@@ -2,7 +2,7 @@ import { UART_BACKLOG_BYTES, type UartConfig } from "../../../modules/board.js";
 import { baudFits, wireUs } from "./byte-timing.js";
 import type { Timer } from "../base/clock.js";
 import type { Cpu } from "../engines/cpu.js";
-import { UNHEARD_BATCH, type HostLine, type LineReceiver } from "./host-line.js";
+import { DEFAULT_BATCH_BYTES, type HostLine, type LineReceiver } from "./host-line.js";
 import type { Wires } from "./pins.js";
 import { UartBacklog } from "./uart-backlog.js";
 
@@ -75,7 +75,7 @@ export class UartReceiver implements LineReceiver {
     if (missed === bytes.length) return;
 
     this.#quietSince = end;
-    if (this.#understands(baud)) {
+    if (this.#matchesBaud(baud)) {
       this.line.lose(this.backlog.add(missed ? bytes.subarray(missed) : bytes), "overrun", baud);
     } else {
       this.line.lose(bytes.length - missed, "baud", baud);
@@ -84,13 +84,13 @@ export class UartReceiver implements LineReceiver {
     this.#driveRts();
   }
 
-  patience(baud: number): number {
-    if (this.#onSince === Infinity) return UNHEARD_BATCH;
+  batchSize(baud: number): number {
+    if (this.#onSince === Infinity) return DEFAULT_BATCH_BYTES;
     if (this.#quietSince === undefined) return 1;
-    if (!this.#understands(baud)) return FRAMING_ERROR_BATCH;
+    if (!this.#matchesBaud(baud)) return FRAMING_ERROR_BATCH;
     const short = this.backlog.shortOfChunk;
     const untilRts = RTS_BACKLOG_BYTES - this.backlog.length;
-    return Math.min(short > 0 ? short : UNHEARD_BATCH, untilRts > 0 ? untilRts : UNHEARD_BATCH);
+    return Math.min(short > 0 ? short : DEFAULT_BATCH_BYTES, untilRts > 0 ? untilRts : DEFAULT_BATCH_BYTES);
   }
 
   expect(nextByteEnd: number): void {
@@ -99,7 +99,7 @@ export class UartReceiver implements LineReceiver {
     this.#gap.at(nextByteEnd <= deadline ? Infinity : deadline);
   }
 
-  #understands(baud: number): boolean {
+  #matchesBaud(baud: number): boolean {
     return this.#config !== undefined && baudFits(baud, this.#config.baud);
   }
 

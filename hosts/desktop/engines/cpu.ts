@@ -20,7 +20,7 @@ export class Cpu implements Clock {
   halted = false;
   /** Cleared once the firmware's start has returned. */
   starting = true;
-  /** What follows the current job in place of all others: a restart, or system-off. */
+  /** A restart or system-off that the firmware asked for. It runs after the current job, and no other job does. */
   exit: Job | undefined;
   readonly #jobs = new Queue<Job>();
   #completion: Job | undefined;

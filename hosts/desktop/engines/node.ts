@@ -4,7 +4,7 @@ import type { Firmware } from "../../../modules/snapshot.js";
 import { BUNDLE_GLOBAL, FirmwareHang, type Engine } from "./engine.js";
 
 /** Real time, for a stretch of work that takes milliseconds. */
-const PATIENCE_MS = 3000;
+const HANG_TIMEOUT_MS = 3000;
 
 type Evaluate = () => { startFirmware(board: Board): Firmware };
 
@@ -30,16 +30,16 @@ export class NodeEngine implements Engine {
     const { script, context } = (watcher ??= { script: new Script("work()"), context: createContext() });
     context.work = work;
     try {
-      script.runInContext(context, { timeout: PATIENCE_MS, displayErrors: false });
+      script.runInContext(context, { timeout: HANG_TIMEOUT_MS, displayErrors: false });
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code !== "ERR_SCRIPT_EXECUTION_TIMEOUT") throw error;
-      throw new FirmwareHang(`it did not return within ${PATIENCE_MS / 1000} s`);
+      throw new FirmwareHang(`it did not return within ${HANG_TIMEOUT_MS / 1000} s`);
     } finally {
       context.work = undefined;
     }
   }
 
-  /** The firmware has no life but through the board, which forgets it. */
+  /** Nothing to do: the firmware runs only when its board calls it, and the board is gone. */
   stop(): void {}
 
   close(): void {}

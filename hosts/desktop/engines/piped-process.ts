@@ -22,7 +22,7 @@ const Tag = { script: "e", toChild: "/", fromChild: "?", exit: "x" } as const;
 const REPORT_EXIT = `"$@"; printf '4:${Tag.exit}%03d,' $? >&4`;
 const GREETING_TIMEOUT_MS = 30_000;
 
-/** The child ends when its pipe closes, so it outlives Node in no case. */
+/** The child ends when its pipe closes, so it never outlives Node. */
 export class PipedProcess implements Port {
   readonly #options: ProcessOptions;
   readonly #child: ChildProcess;

@@ -34,7 +34,7 @@ export class AttClient {
     });
   }
 
-  /** Starts something else that keeps its place among the operations. */
+  /** Calls `start` once the operations before it are done, as pairing needs. */
   inTurn(start: () => void): void {
     this.#operations.push(start);
     this.#flush(false);

@@ -191,7 +191,7 @@ export class VirtualPhone implements Central {
     client.read(handle, this.#reporter("read", uuid));
   }
 
-  // What the link tells it.
+  // Called by the link.
 
   connected(link: Link): void {
     const { mtu, dataLength, phy } = this.#offer;

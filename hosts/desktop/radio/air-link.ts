@@ -59,7 +59,7 @@ export interface Peripheral {
   readonly txPower: number;
   /** Whether it takes another frame. */
   readonly accepting: boolean;
-  /** Whether its radio sits connection events out, during a flash erase. */
+  /** Whether its radio skips connection events, during a flash erase. */
   readonly paused: boolean;
   /** Whether its services refuse the phone, because the link is not secured yet. */
   readonly locked: boolean;
@@ -115,7 +115,7 @@ export class Link {
     return this.events.wake();
   }
 
-  /** Whether it will end without anyone doing more. */
+  /** Whether an end has left or the module has reset, so that the link ends once time passes. */
   get ending(): boolean {
     return this.leaving.phone || this.leaving.module || !this.#moduleAlive;
   }

@@ -25,13 +25,13 @@ export class Air {
   #advertising: { advertiser: Advertiser; since: number } | undefined;
   #initiator: { central: Central; offer: LinkOffer } | undefined;
   #stalledUntil = 0;
-  readonly #meeting: Timer;
+  readonly #connectTimer: Timer;
 
   constructor(
     readonly clock: VirtualClock,
     readonly observers: Observers,
   ) {
-    this.#meeting = clock.timer(() => this.#meet());
+    this.#connectTimer = clock.timer(() => this.#startLink());
   }
 
   get stalled(): boolean {
@@ -48,7 +48,7 @@ export class Air {
     if (!this.#advertising) return Infinity;
     const { advertiser, since } = this.#advertising;
     const period = advertiser.describe().intervalUs + ADVERTISING_DELAY_US;
-    // Whole microseconds, or rounding could make the event under way the next one too.
+    // In whole microseconds: with fractions, rounding could return the present event as the next.
     const first = Math.ceil(since) + FIRST_EVENT_US;
     const from = Math.max(this.clock.now, this.#stalledUntil);
     return from < first ? first : first + (Math.floor((from - first) / period) + 1) * period;
@@ -80,7 +80,7 @@ export class Air {
   /** For a central that has already heard the module advertise, on the real air. */
   connectAtOnce(central: Central, offer: LinkOffer): void {
     this.connect(central, offer);
-    this.#meeting.after(0);
+    this.#connectTimer.after(0);
   }
 
   cancelConnect(): void {
@@ -95,10 +95,10 @@ export class Air {
   }
 
   #plan(): void {
-    this.#meeting.at(this.#initiator ? this.nextAdvertisingEvent : Infinity);
+    this.#connectTimer.at(this.#initiator ? this.nextAdvertisingEvent : Infinity);
   }
 
-  #meet(): void {
+  #startLink(): void {
     if (!this.#advertising || !this.#initiator) return;
     const { advertiser } = this.#advertising;
     const { central, offer } = this.#initiator;

@@ -11,7 +11,7 @@ const EVENT_MARGIN_US = 300;
 export interface Conditions {
   /** Whether no packet gets through now. */
   stalled(): boolean;
-  /** Whether the module's radio sits this event out, which never costs the link. */
+  /** Whether the module's radio skips this event, for a flash erase. That does not count towards the timeout. */
   paused(): boolean;
   /** Whether the module takes another frame. */
   accepting(): boolean;
@@ -34,14 +34,14 @@ export class ConnectionEvents {
   #event = -1;
   /** The start of the event under way, or of the next. */
   #anchor: number;
-  #heard: number;
+  #lastHeardAt: number;
   #idle = false;
   #exchanges = 0;
   #notifications = 0;
-  #down: Parcel | undefined;
-  #up: Parcel | undefined;
-  #downBytes = 0;
-  #upBytes = 0;
+  #parcelToModule: Parcel | undefined;
+  #parcelToPhone: Parcel | undefined;
+  #bytesToModule = 0;
+  #bytesToPhone = 0;
   #instants: { event: number; action: () => void }[] = [];
   readonly #timers: TimerGroup;
   readonly #begin: Timer;
@@ -61,7 +61,7 @@ export class ConnectionEvents {
     this.#next = this.#timers.timer(() => this.#beginExchange());
     this.#crossed = this.#timers.timer(() => this.#endExchange());
     this.#supervision = this.#timers.timer(() => conditions.timedOut());
-    this.#heard = clock.now;
+    this.#lastHeardAt = clock.now;
     this.#anchor = clock.now + FIRST_EVENT_US;
     this.#begin.at(this.#anchor);
   }
@@ -74,7 +74,7 @@ export class ConnectionEvents {
     if (passed > 0) {
       this.#event += passed;
       this.#anchor += passed * this.intervalUs;
-      this.#heard = this.#anchor - this.intervalUs;
+      this.#lastHeardAt = this.#anchor - this.intervalUs;
     }
     this.#begin.at(this.#anchor);
     return this.#event;
@@ -103,9 +103,9 @@ export class ConnectionEvents {
     for (const { action } of due) action();
   }
 
-  readonly #mayGoDown = (): boolean => this.conditions.accepting();
+  readonly #moduleTakes = (): boolean => this.conditions.accepting();
 
-  readonly #mayGoUp = ({ notification }: Parcel): boolean =>
+  readonly #phoneTakes = ({ notification }: Parcel): boolean =>
     this.conditions.phoneAccepting() &&
     (!notification || this.#notifications < (this.conditions.notificationsPerEvent() || Infinity));
 
@@ -113,20 +113,20 @@ export class ConnectionEvents {
     const { now } = this.clock;
     if (this.#exchanges === this.packetsPerEvent) return this.#endEvent();
     if (this.conditions.stalled()) {
-      this.#supervision.at(this.#heard + this.timeoutUs);
+      this.#supervision.at(this.#lastHeardAt + this.timeoutUs);
       return this.#endEvent();
     }
     if (this.conditions.paused()) {
       this.#hear();
       return this.#endEvent();
     }
-    this.#down = this.toModule.next(this.#event, this.#mayGoDown);
-    this.#up = this.toPhone.next(this.#event, this.#mayGoUp);
-    this.#downBytes = Math.min(this.#down?.size ?? 0, this.dataLength);
-    this.#upBytes = Math.min(this.#up?.size ?? 0, this.dataLength);
-    const end = now + this.#airUs(this.#downBytes) + PACKET_GAP_US + this.#airUs(this.#upBytes);
+    this.#parcelToModule = this.toModule.next(this.#event, this.#moduleTakes);
+    this.#parcelToPhone = this.toPhone.next(this.#event, this.#phoneTakes);
+    this.#bytesToModule = Math.min(this.#parcelToModule?.size ?? 0, this.dataLength);
+    this.#bytesToPhone = Math.min(this.#parcelToPhone?.size ?? 0, this.dataLength);
+    const end = now + this.#airUs(this.#bytesToModule) + PACKET_GAP_US + this.#airUs(this.#bytesToPhone);
     const fits = end + PACKET_GAP_US <= this.#anchor + this.intervalUs - EVENT_MARGIN_US;
-    if (this.#exchanges && !(fits && (this.#down || this.#up))) return this.#endEvent();
+    if (this.#exchanges && !(fits && (this.#parcelToModule || this.#parcelToPhone))) return this.#endEvent();
     this.#crossed.at(end);
   }
 
@@ -135,8 +135,9 @@ export class ConnectionEvents {
     this.#exchanges++;
     this.#next.after(PACKET_GAP_US);
     this.toPhone.acknowledge();
-    this.toModule.advance(this.#down, this.#downBytes);
-    if (this.toPhone.advance(this.#up, this.#upBytes) && this.#up?.notification) this.#notifications++;
+    this.toModule.advance(this.#parcelToModule, this.#bytesToModule);
+    if (this.toPhone.advance(this.#parcelToPhone, this.#bytesToPhone) && this.#parcelToPhone?.notification)
+      this.#notifications++;
   }
 
   #endEvent(): void {
@@ -148,7 +149,7 @@ export class ConnectionEvents {
   }
 
   #hear(): void {
-    this.#heard = this.clock.now;
+    this.#lastHeardAt = this.clock.now;
     this.#supervision.cancel();
   }
 

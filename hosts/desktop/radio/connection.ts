@@ -123,7 +123,8 @@ export class Connection implements Peripheral {
     if (objection || this.ended || this.link.leaving.module || !this.#server?.subscribed.has(id)) return false;
     // One more than an event takes, since the last packet of each stays queued until the next.
     const { notificationsPerEvent } = this.limits;
-    if (this.#queued >= (notificationsPerEvent ? notificationsPerEvent + 1 : NOTIFICATION_QUEUE)) return this.#notYet();
+    if (this.#queued >= (notificationsPerEvent ? notificationsPerEvent + 1 : NOTIFICATION_QUEUE))
+      return this.#refuseUntilReady();
 
     const pdu = new Uint8Array(ATT_HEADER_BYTES + length);
     pdu[0] = Att.notification;
@@ -140,7 +141,7 @@ export class Connection implements Peripheral {
   }
 
   drained(): boolean {
-    return this.#queued === 0 || this.#notYet();
+    return this.#queued === 0 || this.#refuseUntilReady();
   }
 
   unsent(id: number): number {
@@ -169,7 +170,7 @@ export class Connection implements Peripheral {
     return undefined;
   }
 
-  #notYet(): false {
+  #refuseUntilReady(): false {
     if (this.#wait === "none") this.#wait = "waiting";
     return false;
   }

@@ -3,11 +3,11 @@ import type { Cpu } from "../engines/cpu.js";
 /** A write that the firmware has put off: one that awaits its response, or one without response. */
 export type Held = "request" | "command";
 
-/** Tells the firmware something. It stays in the queue if it returns what the firmware put off. */
+/** Reports one event to the firmware. If that puts a write off, this returns the write's kind and stays queued. */
 type Report = () => Held | undefined;
 
 /**
- * The radio's news that waits for the firmware, as in the SoftDevice's queue of events.
+ * The radio's events that wait for the firmware, as in the SoftDevice's queue of events.
  *
  * The chip can hold a write without response only by fetching no more events, so everything waits behind one, even the
  * link's end. Behind a write with response, only the phone's other frames wait.

@@ -21,11 +21,11 @@ const MAX_CHARACTERISTICS = 8;
 
 /** The radio as the firmware sees it, from one reset to the next. */
 export class VirtualRadio implements Radio {
-  /** Locally administered, so that it is nobody's. */
+  /** Locally administered, so that no real device has it. */
   readonly address = "02B1100C0001";
   #host: ConnectionHost | undefined;
   #power = { advertising: 0, connection: 0 };
-  /** The newest link, and the one that the firmware knows of. They differ while news of a change waits. */
+  /** The newest link, and the one that the firmware knows of. They differ until it is told of a change. */
   #newest: Connection | undefined;
   #known: Connection | undefined;
 

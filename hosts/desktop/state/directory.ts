@@ -21,7 +21,7 @@ export class StateDirectory implements FlashStore {
     if (!path) throw new UserError("the state directory needs a name");
     this.#path = resolve(path);
     try {
-      this.#explaining(() => {
+      this.#withUserErrors(() => {
         makeDirectory(this.#path);
         this.#unlock = lockDirectory(this.#path);
         this.#checkFormat();
@@ -33,7 +33,7 @@ export class StateDirectory implements FlashStore {
   }
 
   load(cells: Uint8Array): void {
-    this.#explaining(() => {
+    this.#withUserErrors(() => {
       for (const name of readdirSync(this.#path)) {
         const address = parseInt(PAGE_FILE.exec(name)?.[1] ?? "", 16);
         if (Number.isNaN(address)) continue;
@@ -48,7 +48,7 @@ export class StateDirectory implements FlashStore {
 
   savePage(address: number, page: Uint8Array): void {
     const name = `flash-${address.toString(16).padStart(5, "0")}.bin`;
-    this.#explaining(() => {
+    this.#withUserErrors(() => {
       if (page.every((byte) => byte === 0xff)) rmSync(join(this.#path, name), { force: true });
       else this.#replace(name, page);
     });
@@ -73,7 +73,7 @@ export class StateDirectory implements FlashStore {
     renameSync(draft, join(this.#path, name));
   }
 
-  #explaining(action: () => void): void {
+  #withUserErrors(action: () => void): void {
     try {
       action();
     } catch (error) {

@@ -3,6 +3,7 @@ import { cpSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { Simulator } from "../../../hosts/desktop/index.js";
 import { ROOT, temporaryDirectory, useCleanUp } from "../../support/world.js";
+import { warningsOf } from "./api/support.js";
 
 describe("the state directory", () => {
   const later = useCleanUp();
@@ -49,6 +50,7 @@ describe("the state directory", () => {
     const sim = started();
     sim.host.command("AT:REN-Nowhere");
     rmSync(state, { recursive: true });
-    assert.equal(sim.host.command("AT:SAVE"), "AT:DENY");
+    const warnings = warningsOf(() => assert.equal(sim.host.command("AT:SAVE"), "AT:DENY"));
+    assert.match(warnings.join(), /cannot keep state in/);
   });
 });

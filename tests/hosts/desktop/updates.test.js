@@ -10,6 +10,7 @@ import { Command, decodePacket, encodePacket, Status } from "../../../modules/up
 import { FIRMWARE_VERSION } from "../../../modules/version.js";
 import { engines } from "../../support/engines.js";
 import { fixture, keyPair, scratchDirectory } from "../../support/images.js";
+import { warningsOf } from "./api/support.js";
 
 const BOOTLOADER = "00060001-f8ce-11e4-abf4-0002a5d5c51b";
 const SECOND = 1_000_000;
@@ -91,7 +92,7 @@ for (const engine of engines) {
     ]) {
       it(`is rolled back if it ${flaw}`, () => {
         start();
-        update(sim, rowsOf(payload));
+        assert.match(warningsOf(() => update(sim, rowsOf(payload))).join(), /the old firmware is back/);
         assert.equal(sim.takeEvents().filter(({ e }) => e === "boot").length, 4, "three trials, then the rollback");
         assert.equal(sim.host.command("AT:VER?"), OLD);
       });
@@ -100,7 +101,8 @@ for (const engine of engines) {
     it("is rolled back to the update before it, which then takes another", () => {
       start();
       update(sim, stampedRows());
-      update(sim, rowsOf(starting("throw 1;")));
+      warningsOf(() => update(sim, rowsOf(starting("throw 1;"))));
+      sim.takeEvents();
       assert.equal(sim.host.command("AT:VER?"), NEW);
       update(sim, rowsOf(encodeSimPayload(firmwareBundle())));
       assert.equal(sim.host.command("AT:VER?"), OLD);

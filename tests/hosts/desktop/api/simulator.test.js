@@ -83,6 +83,8 @@ describe("the exported API", () => {
 
   it("refuses bad options, and every call once it is closed", () => {
     assert.throws(() => create({ engine: "v8" }), /engine must be/);
+    assert.throws(() => create({ engine: {} }), /engine must be/);
+    assert.throws(() => create({ state: true }), /state must be/);
     assert.throws(() => create({ publicKey: "key" }), /not a PEM key/);
     const sim = create();
     sim.close();
