@@ -181,13 +181,14 @@ describe("the panel, in Chromium", function () {
     await configure("AT:SEC-2", "AT:PROF-2", "AT:SAVE", "AT:RST");
     await shows("uart-log", "AT:CNN-1");
     await press("Connect");
-    await shows("peer-detail", "Level 0, not encrypted · the module demands pairing");
+    await shows("peer-detail", "The module demands pairing");
+    await shows("peer-title", "level 0, not encrypted");
     await send("early");
     await shows("discards-list", /not as secure as AT:SEC demands.*Pair the phone/);
     await press("Pair");
     await shows("uart-log", /AT:SHOW-\d{6}/);
     await enter("Passkey", /AT:SHOW-(\d{6})/.exec(await page.locator("#uart-log").textContent())[1]);
-    await shows("peer-detail", "Level 2, authenticated");
+    await shows("peer-title", "level 2, authenticated");
     await shows("state", /^Connected$/);
 
     for (const [service, uuid] of [
@@ -249,7 +250,7 @@ describe("the panel, in Chromium", function () {
 
   it("keeps up with the ports' clients at 1 Mbaud, in a bounded terminal that holds still when scrolled", async () => {
     await start(["--phone", "tcp:0"]);
-    await shows("peer-title", "shared with the --phone port");
+    await shows("peer-detail", "shared with the --phone port");
     await configure("AT:FAST-1", "AT:FLOW-1", "AT:BPS-1000000");
     await press("Disconnect");
     await connect();

@@ -74,6 +74,7 @@ export class Phone {
     this.#subscribed.show(firmware?.subscribed ?? false);
     this.#pairing.show(phone);
     this.#showService(phone);
+    this.#service.disabled = update?.state === "running";
     if (update?.text !== this.#updateText) showUpdate(update);
     this.#updateText = update?.text;
   }
@@ -105,16 +106,17 @@ function describe(
   owesCode: boolean,
 ): [title: string, detail: string] {
   const timing = link ? `${duration(link.intervalUs)} interval · ${link.phy}M PHY` : "";
-  const level = link ? `Level ${link.level}, ${LEVELS[link.level]}` : "";
+  const level = link ? `level ${link.level}, ${LEVELS[link.level]}` : "";
   if (state === "taken")
-    return ["Another central has the link", link ? `Its traffic shows here. ${level} · ${timing}` : ""];
+    return ["Another central has the link", link ? `Its traffic shows here · ${level} · ${timing}` : ""];
   if (state === "waiting") return ["Connecting…", found ? found.name : "as soon as the module advertises"];
   if (state === "connected") {
-    if (security === "needsPairing") return ["Connected, not secured", `${level} · the module demands pairing`];
+    if (security === "needsPairing") return [`Connected · ${level}`, "The module demands pairing"];
     if (security === "needsPasskey") return ["Pairing…", "Type the passkey of AT:SHOW, or the fixed one of AT:PASS"];
-    if (security === "busy") return ["Securing the link…", level];
+    if (security === "busy") return [`Connected · ${level}`, "Securing the link…"];
     if (owesCode) return ["Connected, not verified", "Write the verify code within 10 s"];
-    return [piped ? "Connected, shared with the --phone port" : "Connected", `${level} · ${timing} · MTU ${link?.mtu}`];
+    const shared = piped ? " · shared with the --phone port" : "";
+    return [`Connected · ${level}`, `${timing} · MTU ${link?.mtu}${shared}`];
   }
   if (!found) return ["Scanning…", "Nothing is advertising"];
   return [
