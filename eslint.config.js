@@ -14,6 +14,7 @@ export default defineConfig(
   },
   { files: ["**/*.{js,cjs,mjs}"], languageOptions: { globals: { ...globals.node } } },
   { files: ["tests/**", "examples/**"], languageOptions: { globals: { ...globals.mocha } } },
+  { files: ["examples/*.test.cjs"], languageOptions: { globals: { ...globals.jest } } },
   {
     files: ["modules/**/*.ts"],
     plugins: { firmware },

@@ -4,6 +4,9 @@
 //   node examples/serial-host.js /tmp/module
 import { ReadlineParser, SerialPort } from "serialport";
 
+/** The lines that this host expects of the module. They share the wire with the phone's data. */
+const FROM_MODULE = /^AT:(VER|CNN|CPU|LINK|SHOW)-/;
+
 const port = new SerialPort({ path: process.argv[2] ?? "/tmp/module", baudRate: 115200 });
 port.on("error", (error) => {
   console.error(error.message);
@@ -11,10 +14,10 @@ port.on("error", (error) => {
 });
 
 port.pipe(new ReadlineParser({ delimiter: "\r\n" })).on("data", (line) => {
-  // Replies and status lines, such as AT:CNN-2 when a phone connects, share the wire with the phone's data.
-  if (line.startsWith("AT:")) return console.log(`module: ${line}`);
+  if (FROM_MODULE.test(line)) return console.log(`module: ${line}`);
   console.log(`phone: ${line}`);
-  port.write(`${line.toUpperCase()}\r\n`);
+  // The phone's text must never come first: the module would take "AT:RST" as a command of ours, and restart.
+  port.write(`> ${line.toUpperCase()}\r\n`);
 });
 
 port.write("AT:VER?\r\n");
