@@ -28,6 +28,7 @@ typedef struct {
 
 // Sends a command such as "AT:VER?". Returns its reply without CR LF, or NULL if none came.
 // It is not for AT:HELP and AT:ADV?, whose replies are not one line of text.
+// An action such as AT:CNN-D in the wrong state is answered by a status line alone, and so gives NULL.
 const char *bl100_command(bl100 *module, const char *command);
 
 // Sends a message to the phone, behind BL100_HEADER.

@@ -1,8 +1,9 @@
 // The library is one CommonJS file, which is all that a default Jest can load. Each entry point only passes on a part
 // of it, so a program has one Simulator class and one UserError however it mixes `import` and `require`.
 
-import { writeFileSync } from "node:fs";
+import { copyFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
 import { ENTRY_POINTS } from "./entry-points.js";
 
@@ -21,6 +22,8 @@ export async function buildLibrary(root, dist) {
     inject: ["scripts/build/node-globals.js"],
     define: { "import.meta.url": "moduleUrl" },
   });
+  const license = new URL("LICENSE", import.meta.resolve("@noble/ciphers/aes.js"));
+  copyFileSync(fileURLToPath(license), join(dist, "noble-ciphers.LICENSE"));
 
   for (const [name, source] of Object.entries(ENTRY_POINTS)) {
     const { metafile } = await build({
@@ -31,7 +34,7 @@ export async function buildLibrary(root, dist) {
       metafile: true,
     });
     const [{ exports }] = Object.values(metafile.outputs);
-    writeFileSync(join(dist, `${name}.cjs`), `module.exports = require("./library.cjs")["${name}"]();\n`);
+    writeFileSync(join(dist, `${name}.cjs`), `module.exports = { ...require("./library.cjs")["${name}"]() };\n`);
     writeFileSync(
       join(dist, `${name}.js`),
       `import library from "./library.cjs";\n\nexport const { ${exports.join(", ")} } = library["${name}"]();\n`,

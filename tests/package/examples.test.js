@@ -1,44 +1,50 @@
-// The examples run as users run them: beside a build of the package, which they import by its name.
+// The examples run as users run them: copied out of the installed package, which they import by its name.
 import assert from "node:assert/strict";
-import { execFile, spawn } from "node:child_process";
-import { cpSync, symlinkSync } from "node:fs";
+import { spawn, spawnSync } from "node:child_process";
 import { join } from "node:path";
-import { promisify } from "node:util";
-import { ROOT, startSim, Transcript, useCleanUp } from "../support/world.js";
-import { scratchDirectory } from "../support/images.js";
+import { startSim, Transcript, useCleanUp } from "../support/world.js";
+import { installedProject, run, runTool } from "./installed.js";
 
-const node = (args, options) => promisify(execFile)(process.execPath, args, { timeout: 60_000, ...options });
-
-describe("the examples", () => {
-  const inScratch = scratchDirectory();
+describe("the examples", function () {
+  this.timeout(300_000);
   const later = useCleanUp();
-  before(async () => {
-    for (const name of ["package.json", "examples"]) cpSync(join(ROOT, name), inScratch(name), { recursive: true });
-    symlinkSync(join(ROOT, "node_modules"), inScratch("node_modules"));
-    await node(["--import", "tsx", "scripts/build.js", "--out", inScratch(""), "--no-types"], { cwd: ROOT });
-  });
+  let project;
+  before(async () => (project = await installedProject()));
 
   it("talk to each other: the app over noble, and the host over serialport", async () => {
-    const [uart, hci] = [inScratch("module"), inScratch("hci")];
-    const sim = startSim(later, ["--no-panel", "--uart", uart, "--hci", hci], [inScratch("dist/cli.js")]);
+    const [uart, hci] = [join(project, "module"), join(project, "hci")];
+    const cli = [join(project, "node_modules/.bin/hf-bl100")];
+    const sim = startSim(later, ["--no-panel", "--uart", uart, "--hci", hci], cli);
     await sim.output.until(/advertising/);
 
-    const host = spawn(process.execPath, [inScratch("examples/serial-host.js"), uart]);
+    const host = spawn(process.execPath, [join(project, "examples/serial-host.js"), uart]);
     later(() => host.kill());
     const hostSays = new Transcript(host.stdout, host.stderr);
     await hostSays.until(/module: AT:VER-100-CU-V/);
 
-    // Twice, since the controller's port must serve one program after another.
-    for (const line of ["a line that takes two notifications", "again"]) {
-      const env = { ...process.env, NOBLE_BINDINGS: "hci", BLUETOOTH_HCI_SOCKET_UART_PORT: hci };
-      const { stdout } = await node([inScratch("examples/noble-app.js"), line], { env });
-      assert.equal(stdout, `connected to HF-BL100-CU\nsupply: 3300 mV\nhost: ${line.toUpperCase()}\n`);
+    // The controller's port must serve one program after another, and an echo must not become a command.
+    for (const line of ["a line that takes two notifications", "at:rst"]) {
+      const env = { NOBLE_BINDINGS: "hci", BLUETOOTH_HCI_SOCKET_UART_PORT: hci };
+      const output = await run(project, process.execPath, ["examples/noble-app.js", line], env);
+      assert.equal(output, `connected to HF-BL100-CU\nsupply: 3300 mV\nhost: > ${line.toUpperCase()}\n`);
       await hostSays.until(new RegExp(`module: AT:CNN-2\nphone: ${line}\nmodule: AT:CNN-3\n`));
     }
   });
 
-  it("pass, as a user's mocha tests", async () => {
-    const mocha = ["node_modules/mocha/bin/mocha.js", "--no-config", "--timeout", "60000", "examples/module.test.js"];
-    assert.match((await node(mocha, { cwd: inScratch("") })).stdout, /3 passing/);
+  it("pass under mocha", async () => {
+    assert.match(await runTool(project, "mocha", ["--timeout", "0", "examples/module.test.js"]), /3 passing/);
+  });
+
+  it("join the published bluetooth-terminal to a SerialPortStream, under a default Jest", async () => {
+    const output = await runTool(project, "jest", ["--testTimeout=200000", "examples/web-bluetooth.test.cjs"]);
+    assert.match(output, /Tests: +2 passed, 2 total/);
+  });
+
+  it("compile the C host, and run it against the simulator", async function () {
+    if (spawnSync("cc", ["--version"]).error && !process.env.CI) {
+      console.log("    skipped: needs a C compiler");
+      this.skip();
+    }
+    assert.match(await run(project, process.execPath, ["--test", "examples/c-host/host.test.js"]), /pass 3\n/);
   });
 });

@@ -1,38 +1,14 @@
 import assert from "node:assert/strict";
-import { execFileSync } from "node:child_process";
-import { mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { cpSync } from "node:fs";
 import { join } from "node:path";
-import { ROOT, startSim, useCleanUp } from "../support/world.js";
-
-const PROGRAM = `
-import { Simulator, type BenchEvent } from "hf-bl100";
-
-const sim = new Simulator({ engine: "node" });
-sim.start();
-const events: BenchEvent[] = sim.takeEvents();
-// @ts-expect-error: an output cannot be driven.
-export const wrong = () => sim.pin("BCTS", 1);
-console.log(events[0].e, sim.host.command("AT:REN?"));
-sim.close();
-`;
+import { startSim, useCleanUp } from "../support/world.js";
+import { installedProject, lastingDirectory, lend, runTool } from "./installed.js";
 
 describe("the package, installed from its tarball", function () {
   this.timeout(300_000);
   const later = useCleanUp();
   let project;
-  const run = (command, args, cwd = project) => execFileSync(command, args, { cwd, encoding: "utf8", stdio: "pipe" });
-
-  before(() => {
-    project = mkdtempSync(join(tmpdir(), "hf-bl100-user-"));
-    run("npm", ["pack", "--pack-destination", project], ROOT);
-    const [tarball] = readdirSync(project);
-    writeFileSync(join(project, "package.json"), '{ "type": "module" }');
-    // With no install script run, nothing can have been compiled.
-    run("npm", ["install", "--ignore-scripts", "--prefer-offline", "--no-audit", "--no-fund", `./${tarball}`]);
-  });
-
-  after(() => rmSync(project, { recursive: true, force: true }));
+  before(async () => (project = await installedProject()));
 
   it("runs the simulator", async () => {
     const sim = startSim(later, [], [join(project, "node_modules/.bin/hf-bl100")]);
@@ -43,9 +19,21 @@ describe("the package, installed from its tarball", function () {
     assert.equal(await sim.stop("SIGINT"), 0);
   });
 
-  it("has an API whose types need no other package", () => {
-    writeFileSync(join(project, "program.ts"), PROGRAM);
-    run(process.execPath, [join(ROOT, "node_modules/typescript/bin/tsc"), "--module", "nodenext", "program.ts"]);
-    assert.equal(run(process.execPath, ["program.js"]), "boot AT:REN-HF-BL100-CU\n");
+  /** Checks a program as an ES module and as CommonJS, beside the package and the named libraries alone. */
+  async function typeCheck(program, libraries, flags) {
+    const folder = lastingDirectory();
+    cpSync(join(project, "node_modules/hf-bl100"), join(folder, "node_modules/hf-bl100"), { recursive: true });
+    lend(folder, ...libraries);
+    const files = ["program.mts", "program.cts"];
+    for (const file of files) cpSync(join(project, "user", program), join(folder, file));
+    assert.equal(await runTool(folder, "tsc", ["--noEmit", "--strict", ...flags, ...files]), "");
+  }
+
+  it("has types that need no other package", () =>
+    typeCheck("program.ts", [], ["--module", "nodenext", "--lib", "es2020"]));
+
+  it("has the libraries' own types where those are installed", () => {
+    const libraries = ["@serialport", "@types/node", "@types/web-bluetooth", "react-native-ble-plx"];
+    return typeCheck("with-libraries.ts", libraries, ["--module", "nodenext", "--skipLibCheck", "--types", "node"]);
   });
 });
