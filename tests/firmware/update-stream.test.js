@@ -19,7 +19,7 @@ async function stage(link, file, afterProgress = () => {}) {
   return { progress, commands };
 }
 
-describeFirmware("a streamed update", (test) => {
+describeFirmware("a streamed update", (test, withModule, isImage) => {
   const open = ({ sim }, offer) => (requestOtaMode(sim), openUpdateLink(sim, offer));
 
   test("installs a new version, and keeps the settings", { updates: true }, async (module) => {
@@ -59,6 +59,40 @@ describeFirmware("a streamed update", (test) => {
       assert.equal((await stage(openUpdateLink(module.sim), other)).progress[0], 0);
     },
   );
+
+  test(
+    "ends in the old firmware or in OTA mode after a power cut at any flash operation",
+    { updates: true },
+    async (module) => {
+      const [version, file] = [module.ask("VER?"), module.updateFile({ payload: noise(5000) })];
+      const before = module.sim.stats().flashOps;
+      await stage(open(module), file);
+      const operations = module.sim.stats().flashOps - before;
+      assert.ok(operations > 30, `${operations} operations`);
+
+      // The emulator is too slow for them all.
+      for (let after = 0; after < operations; after += isImage ? 7 : 1) {
+        const cutAndRetry = async (cut) => {
+          const link = open(cut);
+          cut.sim.cut(after);
+          await assert.rejects(stage(link, file), LinkLost);
+          cut.powerCycle();
+          cut.wait(5000);
+          const answer = cut.ask("VER?");
+          assert.ok(answer === version || answer === "", answer);
+          const { progress } = await stage(answer ? open(cut) : openUpdateLink(cut.sim), file);
+          assert.equal(progress[0], 0, `no page is trusted after a cut at operation ${after}`);
+        };
+        await withModule(cutAndRetry, { updates: true });
+      }
+    },
+  );
+
+  test("is refused for another board than the chip tells", { updates: true, imageOnly: true }, async (module) => {
+    const file = module.updateFile({ payload });
+    const refused = refusal(/built for the board "another", but the module is "[a-z0-9-]+"$/);
+    await assert.rejects(sendImage(open(module), file, assert.fail, "another"), refused);
+  });
 
   test("sends all again if the pages that it resumed after were damaged", { updates: true }, async (module) => {
     const file = module.updateFile({ payload });

@@ -1,9 +1,12 @@
 /* global document, window */
 import assert from "node:assert/strict";
+import { createServer } from "node:http";
 import { Simulator } from "../../../hosts/desktop/index.js";
 import { FIRMWARE_VERSION } from "../../../modules/version.js";
 import { createBluetooth } from "../../../tools/bindings/web-bluetooth/index.js";
 import { formatCyacd } from "../../../tools/images/cyacd.js";
+import { listenOnLoopback } from "../../../tools/simulator/ports/listen.js";
+import { WEB_ASSETS } from "../../../tools/web/assets.js";
 import { serveWebPage } from "../../../tools/web/server.js";
 import { keyPair } from "../../support/images.js";
 import { useCleanUp } from "../../support/world.js";
@@ -41,7 +44,14 @@ describe("the web page, in Chromium", function () {
   }
 
   /** Opens the page with a module in range, which has saved `settings`. */
-  async function start({ settings = [], firmware, phone, browser, adapt = (bluetooth) => bluetooth } = {}) {
+  async function start({
+    url = server.url,
+    settings = [],
+    firmware,
+    phone,
+    browser,
+    adapt = (bluetooth) => bluetooth,
+  } = {}) {
     const module = (sim = new Simulator({ publicKey: owner.publicKey, ...(firmware && { firmware }) }));
     later(() => module.close());
     sim.start();
@@ -49,7 +59,7 @@ describe("the web page, in Chromium", function () {
     sim.start();
     atHost = "";
     sim.on("uart", ({ bytes }) => (atHost += Buffer.from(bytes).toString("latin1")));
-    page = await openPage(server.url, browser);
+    page = await openPage(url, browser);
     await bridgeBluetooth(page, adapt(createBluetooth(sim, phone)));
     await page.reload();
     // A verify code and pairing have deadlines in the module's time, which the browser has to meet.
@@ -62,9 +72,9 @@ describe("the web page, in Chromium", function () {
     await shows("state", /^Connected$/);
   }
 
-  function chooseFile(content, name = "new.cyacd") {
+  function chooseFile(content, name = "new.cyacd", encode = Buffer.from) {
     const text = typeof content === "string" ? content : formatCyacd(updateFile({ key: owner.key, ...content }));
-    return page.getByLabel("Update file").setInputFiles({ name, mimeType: "text/plain", buffer: Buffer.from(text) });
+    return page.getByLabel("Update file").setInputFiles({ name, mimeType: "text/plain", buffer: encode(text) });
   }
 
   /** Calls `interrupt` once the module has stored about three pages of an image. */
@@ -191,7 +201,8 @@ describe("the web page, in Chromium", function () {
 
   it("sends an image for another board only when told to", async () => {
     await connect({ firmware: onBoard("dk") });
-    await chooseFile({ bundle: labelledFor("xiao") });
+    // As Windows PowerShell saves text.
+    await chooseFile({ bundle: labelledFor("xiao") }, "XIAO.CYACD", (text) => Buffer.from(`\ufeff${text}`, "utf16le"));
     await press("Update");
     await shows("verdict", 'built for the board "xiao", but the module is "dk"');
     await page.getByRole("switch", { name: "Send it all the same" }).click();
@@ -229,6 +240,18 @@ describe("the web page, in Chromium", function () {
     sim.run(61_000_000);
     await shows("module-problem", "The module demands pairing");
     assert.doesNotMatch(await problems(), /cancel/i);
+  });
+
+  it("works from any folder of a plain file server", async () => {
+    const site = createServer(({ url }, response) => {
+      const name = url.replace("/some/folder/", "") || "index.html";
+      const { type, make } = WEB_ASSETS[name] ?? { type: "text/plain", make: () => "" };
+      response.writeHead(name in WEB_ASSETS ? 200 : 404, { "Content-Type": type }).end(make());
+    });
+    later(() => site.close().closeAllConnections());
+    await connect({ url: `http://127.0.0.1:${await listenOnLoopback(site, 0)}/some/folder/` });
+    await shows("update-hint", "“hf-bl100 pack”");
+    assert.equal(await page.locator("main").evaluate((main) => window.getComputedStyle(main).display), "grid");
   });
 
   it("says what it needs in a browser without Web Bluetooth, and over plain HTTP", async () => {

@@ -3,7 +3,10 @@ import type { Reporter } from "./transfer.js";
 
 const BAR_WIDTH = 30;
 
-/** Tells how an update goes: a bar on a terminal, and elsewhere a line for each tenth. */
+/**
+ * Tells how an update goes: a bar on a terminal, and elsewhere a line for each tenth. A library would replace only
+ * the line that draws the bar: the time left is shared with the web page, and has to survive a resumed transfer.
+ */
 export class Progress implements Reporter {
   #shown = "0";
   #barIsOpen = false;
