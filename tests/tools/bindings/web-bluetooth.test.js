@@ -22,6 +22,13 @@ async function characteristics(device) {
 describe("the Web Bluetooth binding", () => {
   const simulator = useSimulators();
 
+  it("refuses a phone that cannot be, when it is made", () => {
+    const sim = simulator();
+    for (const options of [{ mtu: 5 }, { pair: { passkey: 123456 } }, { pair: { keySize: 1 } }, { choose: true }]) {
+      assert.throws(() => createBluetooth(sim, options), { name: "UserError" });
+    }
+  });
+
   describe("requestDevice", () => {
     const maker = (dataPrefix, mask) => ({ manufacturerData: [{ companyIdentifier: 0x1234, dataPrefix, mask }] });
 

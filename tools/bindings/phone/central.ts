@@ -1,6 +1,6 @@
 import * as check from "../../../hosts/desktop/api/checks.js";
+import { CONNECT_OPTIONS, offerOf } from "../../../hosts/desktop/api/connecting.js";
 import { PAIR_OPTIONS, pairingOffer } from "../../../hosts/desktop/api/pairing.js";
-import { CONNECT_OPTIONS } from "../../../hosts/desktop/api/connecting.js";
 import type { ConnectOptions } from "../../../hosts/desktop/index.js";
 import { inNextTask, type Attachment } from "../attachment.js";
 import { Connection } from "./connection.js";
@@ -30,7 +30,7 @@ export class Central {
     options: PhoneOptions,
     defaults: ConnectOptions,
   ) {
-    this.#offer = Object.fromEntries(CONNECT_OPTIONS.map((name) => [name, options[name] ?? defaults[name]]));
+    this.#offer = offerOf(Object.fromEntries(CONNECT_OPTIONS.map((name) => [name, options[name] ?? defaults[name]])));
     const { pair = true } = options;
     if (pair === false) return;
     const known = [...PAIR_OPTIONS, "passkey"] as const;
