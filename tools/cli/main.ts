@@ -2,6 +2,7 @@
 import { createRequire } from "node:module";
 import { Command } from "commander";
 import { UserError } from "../../hosts/desktop/base/errors.js";
+import * as check from "./check.js";
 import * as flash from "./flash.js";
 import * as inspect from "./inspect.js";
 import * as keygen from "./keygen.js";
@@ -17,7 +18,7 @@ const program = new Command("hf-bl100").description(description).version(version
 const asksForVersion = process.argv.length === 4 && ["--version", "-V"].includes(process.argv[3]);
 program.enablePositionalOptions(!asksForVersion);
 
-for (const command of [sim, flash, settings, keygen, pack, inspect, update, web]) command.register(program);
+for (const command of [sim, flash, check, settings, keygen, pack, inspect, update, web]) command.register(program);
 
 try {
   await program.parseAsync();

@@ -1,7 +1,6 @@
 // An image's way into and out of the rows of a .cyacd file. It runs in a browser too.
 import * as header from "../../modules/update/header.js";
 import { ROW_BYTES, SILICON_IDS, type Target } from "../../modules/update/header.js";
-import { UserError } from "../../hosts/desktop/base/errors.js";
 import type { Cyacd, ParsedRow } from "./cyacd.js";
 import { BANK_BYTES } from "../../hosts/desktop/boot/flash-map.js";
 import { hex, lineError } from "../../hosts/desktop/base/numbered-lines.js";

@@ -85,7 +85,10 @@ export class RemoteModule {
     late.push("MAC", "FLOW", "CDL");
     for (const name of [...SETTING_NAMES.filter((each) => !late.includes(each)), ...late]) {
       const value = values[name];
-      if (value !== undefined && value !== this.#known[name]) await this.set(name, value);
+      if (value === undefined) continue;
+      // Even the address that it has is not set, since that would take the place of "the chip's own".
+      this.#known[name] ??= valueIn(name, await this.line.ask(`AT:${name}?`));
+      if (value !== this.#known[name]) await this.set(name, value);
     }
   }
 
@@ -141,9 +144,9 @@ export class RemoteModule {
     this.forgetSettings();
     const reply = await this.line.ask(command);
     // Nothing readable comes if the saved settings are quiet, or at another rate.
-    await this.line.hears(START_LINES, START_MS);
+    const hasStarted = await this.line.hears(START_LINES, START_MS);
     await this.line.find(likelyBaud);
-    if (reply !== "AT:OK") throw new UserError(`the module answers "${command}" with ${shown(reply)}`);
+    if (reply !== "AT:OK" && !hasStarted) throw new UserError(`the module answers "${command}" with ${shown(reply)}`);
   }
 
   /** Sends a setting's command with any text as its value, and gives the reply. */
