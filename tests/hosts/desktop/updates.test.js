@@ -132,7 +132,7 @@ for (const engine of engines) {
 
     /** Installs the whole firmware that was packed for that version of the board interface, and sends data both ways. */
     function runFixture(boardInterface) {
-      start({ publicKey: readFileSync(fixture("sim-interface.pub"), "utf8") });
+      start({ publicKey: readFileSync(fixture(`sim-interface-${boardInterface}.pub`), "utf8") });
       const file = gunzipSync(readFileSync(fixture(`sim-interface-${boardInterface}.cyacd.gz`)));
       update(sim, parseCyacd(file.toString()).rows);
       sim.start();
@@ -148,6 +148,18 @@ for (const engine of engines) {
     it("still runs firmware 1.0, which knows board interface 1", () => {
       runFixture(1);
       assert.equal(sim.host.command("AT:VER?"), "AT:VER-100-CU-V1.0");
+      assert.deepEqual(
+        sim.takeEvents().filter(({ e }) => e === "fault"),
+        [],
+      );
+    });
+
+    it("still runs firmware 1.1, which knows board interface 2 and pairs", () => {
+      runFixture(2);
+      for (const line of ["AT:SEC-1", "AT:SAVE"]) sim.host.command(line);
+      sim.start();
+      sim.phone.open({ pair: true });
+      assert.deepEqual([sim.host.command("AT:VER?"), sim.snapshot().bonds], ["AT:VER-100-CU-V1.1", 1]);
       assert.deepEqual(
         sim.takeEvents().filter(({ e }) => e === "fault"),
         [],
