@@ -15,6 +15,7 @@ export const TARGETS = {
   "bond-record": 150,
   "bench-protocol": 50,
   hci: 100,
+  "security-manager": 30,
 };
 
 const HEAP_MB = 256;

@@ -17,6 +17,8 @@ const GOODBYE_MS = 1000;
 
 export async function goOnAir(session: Session, name: string): Promise<CleanUp> {
   const createHci = load("ble-host/lib/internal/adapter");
+  // Keys and passkeys that repeat from run to run would protect nothing on real air.
+  session.world.random.reseed();
   const transport = new Transport(name);
   const onAir = new OnAir(session, transport, createHci(transport));
   try {

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { World } from "../../../../hosts/desktop/world.js";
 import { goOnAir } from "../../../../tools/simulator/adapter/on-air.js";
 import { noise } from "../../../support/images.js";
 import { ControllerPair } from "./controller-pair.js";
@@ -39,6 +40,12 @@ describe("the adapter, on a virtual controller", () => {
       assert.deepEqual(pair.commands[0x2006], hex("a000 a000 00 01 00 000000000000 05 00"));
       live.session.pacer.act(() => live.world.module.power(false));
       await until(() => !pair.advertising);
+    });
+
+    it("draws keys that cannot be foretold from another run", () => {
+      const other = new World();
+      assert.notDeepEqual(live.world.random.bytes(16), other.random.bytes(16));
+      other.close();
     });
 
     it("names the second service in its scan response", async () => {
