@@ -22,6 +22,7 @@ export default defineConfig(
     rules: {
       "firmware/imports-only-itself": "error",
       "firmware/no-module-state": "error",
+      "firmware/only-what-the-chip-has": "error",
       "no-undef": "error",
       "no-restricted-properties": ["error", { property: "toUpperCase" }, { property: "toLowerCase" }],
       "no-restricted-globals": ["error", "globalThis", "Promise", "Date", "RegExp", "Map", "Set", "JSON"],

@@ -1,4 +1,4 @@
-// The two rules that keep modules/ portable and preloadable. docs/architecture.md gives the reasons.
+// The rules that keep modules/ portable, preloadable and within what the chip has. docs/architecture.md gives the reasons.
 import path from "node:path";
 
 const MODULES = path.resolve(import.meta.dirname, "../modules") + path.sep;
@@ -58,4 +58,35 @@ const noModuleState = {
   },
 };
 
-export default { rules: { "imports-only-itself": importsOnlyItself, "no-module-state": noModuleState } };
+/** The counterpart of `strip` in hosts/nrf52/manifest.json, and of hosts/nrf52/engine/. */
+const LEFT_OUT = {
+  "BinaryExpression[operator='**'], AssignmentExpression[operator='**=']": "the ** operator",
+  TryStatement: "catching of exceptions",
+  ":function[async=true], ImportExpression": "promises",
+  ":function[generator=true]": "generators",
+  "Literal[regex], MemberExpression[property.name=/^(match|matchAll|search)$/]": "regular expressions",
+  "Literal[bigint], Identifier[name=/^Big(Int|Int64Array|Uint64Array)$/]": "BigInt",
+  "Identifier[name=/^(parseFloat|toFixed|toExponential|toPrecision)$/]": "reading or printing of fractions",
+  "MemberExpression[property.name=/^(sort|toSorted)$/]": "sorting of typed arrays",
+  "Identifier[name=/^(Atomics|Proxy|SharedArrayBuffer|eval)$/]": "such built-in",
+};
+
+const onlyWhatTheChipHas = {
+  meta: { messages: { missing: "The chip's engine has no {{what}}, and would restart here." } },
+  create(context) {
+    // What runs while a module loads runs on the PC that links the image, which has all of JavaScript.
+    const forbid = (what) => (node) => {
+      const runsOnChip = /Function/.test(node.type) || !runsWhileLoading(node);
+      if (runsOnChip) context.report({ node, messageId: "missing", data: { what } });
+    };
+    return Object.fromEntries(Object.entries(LEFT_OUT).map(([selector, what]) => [selector, forbid(what)]));
+  },
+};
+
+export default {
+  rules: {
+    "imports-only-itself": importsOnlyItself,
+    "no-module-state": noModuleState,
+    "only-what-the-chip-has": onlyWhatTheChipHas,
+  },
+};

@@ -20,6 +20,18 @@ describe("the lint rules of modules/", () => {
       "export const pattern = /a/g;",
       "export class Part { static made = 0; size = 1; }",
     ],
+    "firmware/only-what-the-chip-has": [
+      "export const square = (side: number): number => side ** 2;",
+      "export function attempt(work: () => void): void { try { work(); } catch { work(); } }",
+      "export async function later(): unknown {}",
+      "export function* count(): unknown { yield 1; }",
+      "export const isHex = (text: string): boolean => /^[0-9a-f]+$/.test(text);",
+      "export const big = (): unknown => 1n;",
+      "export const volts = (value: number): string => value.toFixed(2);",
+      "export const read = (text: string): number => parseFloat(text);",
+      "export const ordered = (bytes: Uint8Array): Uint8Array => bytes.sort();",
+      "export const watched = (): object => new Proxy({}, {});",
+    ],
     "no-restricted-globals": ["export const make = (): object => new Map();"],
     "no-restricted-properties": ["export const shout = (text: string): string => text.toUpperCase();"],
     "no-undef": ["export const leave = (): void => process.exit();", 'export const say = (): void => trace("");'],
@@ -28,9 +40,10 @@ describe("the lint rules of modules/", () => {
     for (const code of samples) it(`refuse ${code}`, async () => assert.deepEqual(await brokenRules(code), [rule]));
   }
 
-  it("allow frozen tables, and state in instances", async () => {
+  it("allow frozen tables, any arithmetic while loading, and state in instances", async () => {
     const code = `import { frozen } from "../frozen.js";
       export const TABLE = frozen({ row: [1, { make: () => new Uint8Array(1) }] });
+      export const LIMIT = 2 ** 32;
       export class Part { bytes = new Uint8Array(1); }`;
     assert.deepEqual(await brokenRules(code), []);
   });

@@ -8,7 +8,7 @@
 
 // Both return where the text starts in `buffer`, or a constant.
 const char *integer_to_text(int32_t value, uint32_t radix, char buffer[NUMBER_TEXT_BYTES]);
-// Returns NULL for a fraction, or a size over 2^53.
+// Returns NULL for a fraction, or a size of 2^53 or more.
 const char *number_to_text(double value, uint32_t radix, char buffer[NUMBER_TEXT_BYTES]);
 
 // Reads the number that `*text` starts with and moves past it, or returns NaN. It takes every form that `Number` takes.

@@ -45,7 +45,7 @@ txNumber __wrap_fxStringToNumber(void *the, txString text, txFlag whole) {
   return *fxSkipSpaces((txString)rest) ? C_NAN : value;
 }
 
-// For `**` and `Math.pow`.
+// For `**`.
 txNumber __wrap_fx_pow(txNumber base, txNumber exponent) {
   left_out();
   return C_NAN;

@@ -16,11 +16,13 @@ describe("the nRF52840's C", () => {
     assert.deepEqual(namesIn(filesUnder("hosts/nrf52", ".c"), /^void (xs_\w+)\(/gm), bound);
   });
 
-  it("uses only property names that the board interface has", () => {
+  it("uses only property names that the board interface or the language has", () => {
     const contract = read("modules/board.ts");
     const used = namesIn(filesUnder("hosts/nrf52", ".c"), /\bxsID_(\w+)/g);
     assert.ok(used.length > 0);
-    const unknown = used.filter((name) => !new RegExp(`^  (readonly )?${name}[(:]`, "m").test(contract));
+    const unknown = used.filter(
+      (name) => !(name in globalThis) && !new RegExp(`^  (readonly )?${name}[(:]`, "m").test(contract),
+    );
     assert.deepEqual(unknown, []);
   });
 
