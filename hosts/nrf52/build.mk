@@ -16,6 +16,14 @@ override SCRIPTS =
 override OTHER_STUFF = env_vars
 override sdk_mod = 0
 
+# The compiler is the one on the PATH, unless NRF52_GCC_ROOT names one or Moddable's set-up has installed one.
+ifeq ($(wildcard $(or $(NRF_ROOT),$(HOME)/nrf5)/arm-gnu-toolchain-*),)
+NRF52_GCC_ROOT ?= $(patsubst %/bin/arm-none-eabi-gcc,%,$(shell command -v arm-none-eabi-gcc))
+ifeq ($(NRF52_GCC_ROOT),)
+$(error arm-none-eabi-gcc is not on the PATH. Install it, or set NRF52_GCC_ROOT to the folder that holds its bin/)
+endif
+endif
+
 # These files take the place of the SDK's files of the same names.
 VPATH = $(HOST_DIR)/engine/platform
 
@@ -34,10 +42,10 @@ override C_DEFINES = $(NRF_C_DEFINES) -include $(HOST_DIR)/engine/options.h
 
 OPTIMISE = -Os
 # What runs for every packet is compiled for speed.
-FAST = xsRun property_cache memory main script clock backlog bursts receiver transmitter notifier event_limit
+FAST = property_cache memory main script clock backlog bursts receiver transmitter notifier event_limit
 $(addprefix %/,$(FAST:=.c.o)): OPTIMISE = -O2
-# GCC's manual advises this for an interpreter that jumps through a table.
-%/xsRun.c.o: OPTIMISE += -fno-gcse
+# The interpreter is both smaller and faster this way than with -O2, as long as each opcode keeps its own last lines.
+%/xsRun.c.o: OPTIMISE += -fno-gcse -fno-crossjumping -fno-tree-tail-merge
 # Or the compiler would turn memset's loop into a call of memset.
 %/memory.c.o: OPTIMISE += -fno-builtin -fno-tree-loop-distribute-patterns
 # The installer may not call the C library, which an update replaces.

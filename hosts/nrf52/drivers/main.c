@@ -32,6 +32,7 @@ static void finish_flash(xsMachine *the) {
 // Gives each event that is due one turn. A flash operation that it starts is finished before the next.
 static bool serve_due_events(xsMachine *the) {
   bool served = false;
+#pragma GCC unroll EVENT_COUNT // A packet takes five rounds, and most flags are down in each.
   for (Event event = 0; event < EVENT_COUNT; event++) {
     if (!events_due[event]) continue;
     events_due[event] = false;

@@ -12,3 +12,6 @@
 void machine_restart(void) __attribute__((noreturn));
 #define setjmp(buffer) 0
 #define longjmp(buffer, value) machine_restart()
+
+// The SDK's headers for this chip leave it out, which GCC 14 takes for an error.
+#define c_abort machine_restart
