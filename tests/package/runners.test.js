@@ -46,11 +46,9 @@ describe("the installed package, under", function () {
   });
 
   it("a default Jest, with and without jsdom and fake timers", async () => {
-    // The stream of serialport itself needs the real nextTick.
-    const fake = `jest.useFakeTimers({ doNotFake: ["nextTick"] });`;
     const files = write("jest", {
       "node.test.cjs": BY_REQUIRE,
-      "dom.test.cjs": `/** @jest-environment jsdom */\n${fake} ${BY_REQUIRE}`,
+      "dom.test.cjs": `/** @jest-environment jsdom */\njest.useFakeTimers(); ${BY_REQUIRE}`,
     });
     const output = await runTool(project, "jest", ["--runInBand", "--testTimeout=200000", ...files]);
     assert.match(output, /Tests: +2 passed, 2 total/);
