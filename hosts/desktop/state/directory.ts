@@ -7,6 +7,7 @@ import { lockDirectory } from "./lock.js";
 
 const FORMAT_FILE = "hf-bl100-state";
 const FORMAT = "1";
+const MAX_FORMAT_FILE_BYTES = 1024;
 const PAGE_FILE = /^flash-([0-9a-f]{5})\.bin$/;
 
 /**
@@ -62,6 +63,10 @@ export class StateDirectory implements FlashStore {
   #checkFormat(): void {
     const file = join(this.#path, FORMAT_FILE);
     if (!existsSync(file)) return this.#replace(FORMAT_FILE, `${FORMAT}\n`);
+    const stat = statSync(file);
+    if (!stat.isFile() || stat.size > MAX_FORMAT_FILE_BYTES) {
+      throw new UserError(`${file} should be a small file that holds "${FORMAT}": restore it, or delete it`);
+    }
     if (readFileSync(file, "utf8").trim() !== FORMAT) {
       throw new UserError(`${this.#path} is not in format ${FORMAT}: a newer hf-bl100 may have written it`);
     }

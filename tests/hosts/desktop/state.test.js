@@ -37,6 +37,8 @@ describe("the state directory", () => {
     assert.throws(started, /flash-f2000.bin is not a page of flash/);
     writeFileSync(join(state, "hf-bl100-state"), "2\n");
     assert.throws(started, /a newer hf-bl100/);
+    writeFileSync(join(state, "hf-bl100-state"), "1".padEnd(5000));
+    assert.throws(started, /should be a small file/);
     assert.deepEqual(readdirSync(state), files);
   });
 

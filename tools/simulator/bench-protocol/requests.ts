@@ -15,10 +15,13 @@ export type Answer = (({ ok: true; t: number; events: Fields[] } & Fields) | { o
   warning?: string;
 };
 
+type Action = (sim: Simulator, request: Request) => void;
+type Query = (sim: Simulator, request: Request) => Fields;
+
 interface Operation {
   readonly fields: readonly string[];
-  /** Returns what it adds to the answer. */
-  run(sim: Simulator, request: Request): Fields | void;
+  /** A query returns the fields that it adds to the answer. */
+  readonly run: Action | Query;
 }
 
 const op = (fields: Operation["fields"], run: Operation["run"]): Operation => ({ fields, run });
