@@ -1,3 +1,4 @@
+// Read by hand, since nrf-intel-hex and intel-hex do not keep the line that each piece of data came from.
 import { UserError } from "../../hosts/desktop/base/errors.js";
 import { bigEndian, lineError, linesOf, readRecord, type Line } from "../../hosts/desktop/base/numbered-lines.js";
 import { insteadOfKind } from "./file-kinds.js";
