@@ -1,5 +1,5 @@
 // Interrupts only raise a flag, so a flood of them is one event and no queue can overflow.
-// The loop in main.c lowers it and calls the driver, which calls TypeScript at most once and posts again if need be.
+// The loop in main.c lowers it and calls the driver, which does one step of its work and posts again if need be.
 #pragma once
 
 #include <stdbool.h>

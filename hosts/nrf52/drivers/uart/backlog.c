@@ -99,7 +99,12 @@ void backlog_serve(xsMachine *the, xsSlot *uart_listener) {
   uint32_t overrun = overrun_of(mark ? mark->position - taken : waiting, waiting);
   if (overrun > 0) {
     offer_end = taken += overrun;
+    waiting -= overrun;
     report_dropped(the, overrun, "overrun");
+  }
+  // What is kept is offered in the same turn. By the next, a fast host would have pushed more out, and so for ever.
+  if (flash_is_wanted()) {
+    was_broken_off = true;
   } else if (mark) {
     was_broken_off = false;
     serve_mark(the, mark);
