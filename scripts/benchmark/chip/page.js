@@ -1,7 +1,6 @@
 // Keeps the chip's figures in docs/reference/performance.md. A table row that ends in a figure's name holds that figure.
 import { readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
-import { format, resolveConfig } from "prettier";
 import { UserError } from "../../../hosts/desktop/base/errors.js";
 
 export const PAGE = path.join(import.meta.dirname, "../../../docs/reference/performance.md");
@@ -22,6 +21,8 @@ export function withFigures(page, figures) {
 }
 
 export async function writeFigures(figures) {
+  // Loaded late, or it would count in the simulator's memory.
+  const { format, resolveConfig } = await import("prettier");
   const page = withFigures(readFileSync(PAGE, "utf8"), figures);
   writeFileSync(PAGE, await format(page, { ...(await resolveConfig(PAGE)), filepath: PAGE }));
 }
