@@ -94,6 +94,18 @@ describe("checking a sound module", () => {
       assert.match(text, /\nInterrupted\.\npassed +Putting the settings back$/);
     });
   }
+
+  it("puts everything back after Ctrl-C with its buffer full", async () => {
+    const module = desk();
+    const central = new VirtualCentral(module);
+    let held = 0;
+    central.written = (bytes) => {
+      if (module.settings.HOLD === "1" && (held += bytes.length) > 16000) module.interrupt();
+      return bytes;
+    };
+    const { interrupted, failed } = await check(module, { central });
+    assert.deepEqual([interrupted, failed], [true, []]);
+  });
 });
 
 describe("checking an original", () => {

@@ -113,6 +113,14 @@ describe("copying settings", () => {
     }
   });
 
+  it("saves nothing, and says what to do, when flow control silences the module", async () => {
+    const module = desk();
+    const before = module.settings;
+    module.sim.pin("CTS", 1);
+    await assert.rejects(load(module, file("REN = Pump", "FLOW = 1")), refusal(/CTS .* Switch the module off and on/));
+    assert.deepEqual(module.savedSettings(), before);
+  });
+
   it("finishes once it has begun to save", async () => {
     const module = desk();
     module.toModule = (text) => (text.startsWith("AT:SAVE") && module.interrupt(), text);

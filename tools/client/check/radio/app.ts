@@ -1,10 +1,12 @@
 // The check as a phone's app, on one link.
 import { CONNECTED, ADVERTISING, DISCONNECTED } from "../../../../modules/at/controls.js";
+import { UART_QUEUE_BYTES } from "../../../../modules/board.js";
 import { bytesOf, textOf } from "../../../../modules/bytes.js";
 import { UserError } from "../../../../hosts/desktop/base/errors.js";
 import { FrameType } from "../../../bluetooth/app-frames.js";
 import { AttError, type Connection } from "../../../bluetooth/central.js";
 import { Uuid } from "../../../bluetooth/uuids.js";
+import type { AtLine } from "../../module/at-line.js";
 import { Skip } from "../findings.js";
 import type { Subject } from "../subject.js";
 import { PAIRING_SKIP, PROBE_CODE, radioSettings } from "./setup.js";
@@ -26,10 +28,18 @@ export async function withLink(subject: Subject, work: (connection: Connection) 
   } finally {
     const wasUp = !connection.ended.aborted;
     await connection.disconnect();
-    // So that no status line comes into the next check.
-    if (wasUp) await line.hears(/AT:CNN-3\r\n.*AT:CNN-1\r\n/s, line.waiter.patienceMs / 4);
+    if (wasUp) await outputEnds(line);
   }
   await module.reaches(ADVERTISING, DISCONNECTED);
+}
+
+/** What the phone wrote may take seconds to leave the module, and no reply can come before it and the status lines. */
+async function outputEnds(line: AtLine): Promise<void> {
+  const ms = line.waiter.patienceMs / 4;
+  for (let waited = 0; waited < line.wireMs(UART_QUEUE_BYTES) + ms; waited += ms) {
+    const before = line.heardAt;
+    if ((await line.hears(/AT:CNN-3\r\n.*AT:CNN-1\r\n/s, ms)) || line.heardAt === before) return;
+  }
 }
 
 /** As `withLink`, subscribed, and verified unless `verifies` is false. */
