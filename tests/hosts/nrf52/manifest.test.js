@@ -42,7 +42,7 @@ describe("the image's manifests", () => {
       assert.deepEqual(Object.keys(pin).sort(), ["bcts", "cts", "manufacture", "rts", "rx", "tx", "wakeup"]);
       assert.equal(new Set(Object.values(pin)).size, 7);
 
-      const rows = read("docs/guides/hardware.md").split("\n");
+      const rows = read("docs/reference/boards.md").split("\n");
       for (const [signal, number] of Object.entries(pin)) {
         const row = rows.find((line) => new RegExp(`^\\| (UART_)?${signal} `, "i").test(line));
         assert.ok(row?.includes(`P${number >> 5}.${String(number % 32).padStart(2, "0")}`), `${signal} in: ${row}`);
