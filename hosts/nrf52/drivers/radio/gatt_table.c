@@ -104,8 +104,8 @@ static uint16_t checksum(const uint8_t *bytes, uint32_t length) {
   return sum;
 }
 
-// Nordic does not promise that sd_ble_gatts_value_set may change a subscription. So this edits the list of them all,
-// which ends in a checksum. The list is fetched each time, and so always matches the table.
+// The SoftDevice forbids sd_ble_gatts_value_set on a subscription. So this edits the list of them all, which ends in
+// a checksum. The list is fetched each time, and so always matches the table.
 static void set_subscriptions(uint32_t ids, bool on) {
   // With room for Service Changed, and for the checksum.
   SystemAttribute list[MAX_CHARACTERISTICS + 2];
