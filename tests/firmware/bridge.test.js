@@ -73,6 +73,7 @@ describeFirmware("transparent data", (test, withModule, isImage) => {
       module.packets(100).map(({ length }) => length),
       [244, 244, 12],
     );
+    module.wait(1000);
     const { mtu, dataLength, phy } = module.take("link").at(-1);
     assert.deepEqual([mtu, dataLength, phy], [247, 251, 2]);
   });

@@ -19,7 +19,8 @@ describeFirmware("states", (test) => {
 
   test("ADVAL 0 leaves advertising to the host", (module) => {
     module.connect();
-    module.configure("ADVAL-0", "SAVE");
+    module.configure("ADVAL-0");
+    assert.equal(module.ask("SAVE", 500), "OK");
     assert.equal(module.disconnect(), wire("CNN-3"));
     assert.equal(module.powerCycle(), wire("CNN-0", "CNN-3"));
     assert.equal(module.phone.scan(), null);
