@@ -38,9 +38,12 @@ export function parseName(text: string): string | undefined {
 }
 
 export function parseBaud(text: string): string | undefined {
-  const plain = String(parseInt(text, 10));
+  const baud = Number(text);
+  // First, since the chip cannot print every number that a host can write.
+  if (!BAUD_RATES.includes(baud)) return undefined;
+  const plain = String(baud);
   const padded = plain.padStart(6, "0");
-  return BAUD_RATES.includes(Number(plain)) && (text === plain || text === padded) ? padded : undefined;
+  return text === plain || text === padded ? padded : undefined;
 }
 
 export function needsFast(baud: string): boolean {
