@@ -55,8 +55,6 @@ export interface Setting extends Command {
 type CommandTable = Readonly<Record<SettingName, Setting> & Record<string, Command | Setting | undefined>>;
 
 export const COMMANDS: CommandTable = frozen<CommandTable>({
-  // So that a name from the UART, such as `constructor`, finds nothing that objects inherit.
-  __proto__: null as never,
   REN: {
     help: "-name  Name, 1 to 11 characters",
     tag: 1,
@@ -257,6 +255,15 @@ export const COMMANDS: CommandTable = frozen<CommandTable>({
 export const FACTORY_SETTINGS: Settings = frozen(factorySettings());
 export const SETTING_NAMES: readonly SettingName[] = frozen(Object.keys(FACTORY_SETTINGS) as SettingName[]);
 const HELP = frozen({ text: helpText() });
+const NAMES = frozen({ text: namesBetweenDashes() });
+
+/**
+ * For a text without a dash. Ask this before looking in `COMMANDS`: XS keeps for good every text that it has seen as
+ * a property's name, so unknown commands would fill its memory.
+ */
+export function isCommandName(text: string): boolean {
+  return NAMES.text.includes(`-${text}-`);
+}
 
 export function isSetting(command: Command | undefined): command is Setting {
   return command !== undefined && "tag" in command;
@@ -271,6 +278,10 @@ function factorySettings(): Settings {
   const settings: Record<string, string> = {};
   for (const [name, command] of Object.entries(COMMANDS)) if (isSetting(command)) settings[name] = command.factory;
   return settings as Settings;
+}
+
+function namesBetweenDashes(): string {
+  return `-${Object.keys(COMMANDS).join("-")}-`;
 }
 
 /** All lines as one reply, so each but the first has its own prefix. */

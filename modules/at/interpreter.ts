@@ -2,7 +2,7 @@
 import { upperCase } from "../bytes.js";
 import type { SettingName } from "../settings/settings.js";
 import type { Command, Reply } from "./commands.js";
-import { COMMANDS, isSetting } from "./commands.js";
+import { COMMANDS, isCommandName, isSetting } from "./commands.js";
 import type { Controls } from "./controls.js";
 
 /** In OTA mode anyone is let in, so an app there must neither see nor set the verify code. */
@@ -17,8 +17,9 @@ export function interpret(line: string, origin: Origin, module: Controls, reply:
   const form = dash >= 0 ? "value" : head.endsWith("?") ? "query" : "bare";
   const spelling = form === "query" ? head.slice(0, -1) : head;
   // Folding the case costs more than the rest of a query, and few hosts need it.
-  const name = COMMANDS[spelling] ? spelling : upperCase(spelling);
-  const command = COMMANDS[name];
+  const isExact = isCommandName(spelling);
+  const name = isExact ? spelling : upperCase(spelling);
+  const command = isExact || isCommandName(name) ? COMMANDS[name] : undefined;
   if (!command || !hasForm(command, form)) return reply("ERP");
   if (origin !== "host" && !isAllowedToApp(command, form, origin)) return reply("DENY");
 

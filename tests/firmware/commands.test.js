@@ -46,11 +46,6 @@ const SETTINGS = {
   QUIET: ["0", { 1: "1" }, ["-1"]],
   BCTS: ["0", { 1: "1" }, ["11"]],
   PROF: ["0", { 1: "1", 2: "2" }, ["", "3", "01"]],
-  SEC: ["0", { 1: "1", 2: "2" }, ["", "3"]],
-  PASS: ["000000", { "004711": "004711" }, ["", "12345", "1234567", "12345A"]],
-  PAIR: ["1", { 0: "0" }, ["", "2"]],
-  HOLD: ["0", { 1: "1" }, ["", "2"]],
-  PROF: ["0", { 1: "1", 2: "2" }, ["", "3", "01"]],
   SEC: ["0", { 1: "1", 2: "2" }, ["", "3", "-1"]],
   PASS: ["000000", { "012345": "012345", 999999: "999999" }, ["", "12345", "1234567", "12345A", "+12345"]],
   PAIR: ["1", { 0: "0" }, ["", "2"]],
@@ -59,6 +54,22 @@ const SETTINGS = {
 const OTHER_COMMANDS = "MAC VER STAT CNN ADVSTART ADVSTOP SAVE RST RELD SLEEP HELP LINK RSSI BOND".split(" ");
 
 describeFirmware("commands", (test) => {
+  test("a number that the chip cannot print is as wrong as any other value", (module) => {
+    const commands = Object.keys(SETTINGS).filter((name) => name !== "REN");
+    for (const number of ["9007199254740993", "9".repeat(40), "9600.5", "1e400"]) {
+      module.send(wire(...commands.map((name) => `${name}-${number}`), `${number}?`));
+      assert.equal(module.output(500), wire(...commands.map(() => "WRONG"), "ERP"), number);
+    }
+  });
+
+  test("unknown names leave nothing behind in memory", (module) => {
+    for (let round = 0; round < 20; round++) {
+      const names = Array.from({ length: 40 }, (_, at) => `n${round}x${at}`.padEnd(58, "_"));
+      module.send(wire(...names));
+      assert.equal(module.output(1000), wire("ERP").repeat(40), `round ${round}`);
+    }
+  });
+
   for (const [name, [factory, good, wrong]] of Object.entries(SETTINGS)) {
     test(`${name} takes its values and no others`, (module) => {
       for (const value of wrong) assert.equal(module.ask(`${name}-${value}`), "WRONG", JSON.stringify(value));
