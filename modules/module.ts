@@ -16,7 +16,7 @@ import { ToHost } from "./bridge/to-host.js";
 import { ToPhone } from "./bridge/to-phone.js";
 import { Lifecycle } from "./lifecycle.js";
 import { Security } from "./security/security.js";
-import type { SettingName, Settings } from "./settings/settings.js";
+import type { SettingName, Settings, UartSettings } from "./settings/settings.js";
 import { sameSettings, SettingsStore } from "./settings/store.js";
 import { connectionParametersOf, dbmOf } from "./settings/values.js";
 import type { Firmware, Snapshot } from "./snapshot.js";
@@ -46,11 +46,10 @@ export class Module implements Controls, Firmware {
 
   constructor(board: Board) {
     this.board = board;
-    this.store = new SettingsStore(board.flash);
-    this.settings = this.store.saved;
     // Before all else, since a host may talk 20 ms after the start.
+    this.store = new SettingsStore(board.flash, (early) => board.uart.configure(uartConfigOf(early)));
+    this.settings = this.store.saved;
     this.uartConfig = uartConfigOf(this.settings);
-    board.uart.configure(this.uartConfig);
 
     this.version = board.firmwareVersion ?? FIRMWARE_VERSION;
     this.chipAddress = board.radio.address;
@@ -278,7 +277,7 @@ export class Module implements Controls, Firmware {
   }
 }
 
-function uartConfigOf({ BPS, FLOW, BCTS }: Settings): UartConfig {
+function uartConfigOf({ BPS, FLOW, BCTS }: UartSettings): UartConfig {
   const baud = Number(BPS);
   return { baud, flow: FLOW === "1", bctsActiveLevel: BCTS === "1" ? 1 : 0, burstGapUs: burstGapUs(baud) };
 }

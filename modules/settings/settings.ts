@@ -21,3 +21,5 @@ export type SettingName =
 
 /** Each setting in the one spelling that its parser gives. `ADV` is hex, and an empty `MAC` means the chip's own. */
 export type Settings = Readonly<Record<SettingName, string>>;
+
+export type UartSettings = Pick<Settings, "BPS" | "FLOW" | "BCTS">;

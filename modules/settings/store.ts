@@ -3,7 +3,7 @@ import type { Flash } from "../board.js";
 import type { Done } from "../storage/flash.js";
 import { RecordLog } from "../storage/record-log.js";
 import { decodeSettings, encodeSettings, SETTINGS_FORMAT } from "./record.js";
-import type { Settings } from "./settings.js";
+import type { Settings, UartSettings } from "./settings.js";
 
 export function sameSettings(a: Settings, b: Settings): boolean {
   return SETTING_NAMES.every((name) => a[name] === b[name]);
@@ -14,10 +14,12 @@ export class SettingsStore {
   saved: Settings;
   readonly log: RecordLog;
 
-  constructor(flash: Flash) {
+  /** `early` gets the UART's settings before the others are checked, which can take the chip 10 ms. */
+  constructor(flash: Flash, early?: (settings: UartSettings) => void) {
     this.log = new RecordLog(flash, flash.layout.settings, SETTINGS_FORMAT);
     const content = this.log.open();
-    this.saved = content ? decodeSettings(content) : FACTORY_SETTINGS;
+    if (!content) early?.(FACTORY_SETTINGS);
+    this.saved = content ? decodeSettings(content, early) : FACTORY_SETTINGS;
   }
 
   save(settings: Settings, done: Done): void {

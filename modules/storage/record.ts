@@ -37,8 +37,14 @@ export function contentOf(format: RecordFormat, slot: Uint8Array): Uint8Array | 
   const isWhole =
     checked + CRC_BYTES <= slot.length &&
     sequenceOf(format, view, 0) > 0 &&
+    !endsBlank(view, checked) &&
     view.getInt32(checked, true) === crc32(slot, checked);
   return isWhole ? slot.subarray(HEADER_BYTES, HEADER_BYTES + length) : undefined;
+}
+
+/** Spots a write that was cut short without the milliseconds that a CRC takes, in which the UART is not yet on. */
+function endsBlank(view: DataView, crcAt: number): boolean {
+  return (view.getInt32(crcAt - 4) & view.getInt32(crcAt)) === -1;
 }
 
 function paddedLength(contentBytes: number): number {
