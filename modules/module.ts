@@ -152,13 +152,17 @@ export class Module implements Controls, Firmware {
   }
 
   forgetBonds(done: Done): void {
-    this.security.bonds.forgetAll(done);
+    this.security.forgetBonds(done);
   }
 
   /** The bonds go first, so that a power cut never leaves a module that looks new and still trusts old phones. */
   restoreFactory(done: Done): void {
-    this.forgetBonds((forgotten) =>
-      forgotten ? this.store.save(factoryWithAddressOf(this.settings), done) : done(false),
+    const finish: Done = (saved) => {
+      if (saved) this.security.disownLink();
+      done(saved);
+    };
+    this.security.bonds.forgetAll((forgotten) =>
+      forgotten ? this.store.save(factoryWithAddressOf(this.settings), finish) : done(false),
     );
   }
 

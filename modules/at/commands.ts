@@ -199,11 +199,8 @@ export const COMMANDS: CommandTable = frozen<CommandTable>({
     help: "?  Number of paired phones. AT:BOND-0 forgets them",
     query: (module) => String(module.bondCount()),
     runWith(module, reply, value) {
-      if (value !== "0") return reply("WRONG");
-      module.forgetBonds((forgotten) => {
-        reply(forgotten ? "OK" : "DENY");
-        if (forgotten && module.securityLevel() > 0) module.disconnect();
-      });
+      if (value !== "0") reply("WRONG");
+      else module.forgetBonds((forgotten) => reply(forgotten ? "OK" : "DENY"));
     },
   },
   ADVSTART: {

@@ -25,6 +25,7 @@ export interface Controls {
   /** Stores one setting, leaving unsaved changes to the others unsaved. */
   saveAlone(name: SettingName, value: string, done: Done): void;
   save(done: Done): void;
+  /** Also ends a link that is encrypted. */
   forgetBonds(done: Done): void;
   /** Forgets the bonds and stores the factory settings. */
   restoreFactory(done: Done): void;

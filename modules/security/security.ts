@@ -9,6 +9,7 @@ import type {
   SecurityListener,
 } from "../board.js";
 import type { Settings } from "../settings/settings.js";
+import type { Done } from "../storage/flash.js";
 import type { Bond } from "./bond-record.js";
 import { Bonds } from "./bonds.js";
 import { Pairing } from "./pairing.js";
@@ -38,6 +39,8 @@ export class Security implements SecurityListener {
   readonly required: SecurityLevel;
   readonly bonds: Bonds;
   private isSecured = false;
+  /** The bonds were forgotten under this link. What it began before that must neither secure it nor leave a bond. */
+  private isDisowned = false;
   /** The bond whose key was last handed to the radio. It counts only once the phone has proved that it has that key. */
   private offered: Bond | undefined = undefined;
   private bond: Bond | undefined = undefined;
@@ -63,10 +66,25 @@ export class Security implements SecurityListener {
 
   disconnected(): void {
     this.level = 0;
+    this.isDisowned = false;
     this.offered = this.bond = undefined;
     this.deadline.cancel();
     // A restart may follow.
     if (this.required > 0) this.bonds.store();
+  }
+
+  /** Ends a link that is encrypted, or is about to be with a key that the radio already has. */
+  forgetBonds(done: Done): void {
+    this.bonds.forgetAll((forgotten) => {
+      done(forgotten);
+      if (!forgotten || (this.level === 0 && !this.offered)) return;
+      this.disownLink();
+      this.link.endAfterData();
+    });
+  }
+
+  disownLink(): void {
+    this.isDisowned = true;
   }
 
   pairingRequested(request: PairingRequest): PairingTerms | number {
@@ -80,7 +98,8 @@ export class Security implements SecurityListener {
 
   pairingEnded(status: number, keys: BondKeys | undefined): void {
     if (this.pairing.ended(status)) this.link.endAfterAnswer();
-    else if (keys && this.level >= this.required) this.bond = this.bonds.add(keys, this.link.subscriptions);
+    else if (keys && this.level >= this.required && !this.isDisowned)
+      this.bond = this.bonds.add(keys, this.link.subscriptions);
   }
 
   keyRequested(address: Uint8Array): BondKeys | undefined {
@@ -94,7 +113,7 @@ export class Security implements SecurityListener {
     if (level < this.required) {
       // The phone has gone back to a weaker key.
       if (this.isSecured) this.link.endAfterAnswer();
-    } else if (!this.isSecured) {
+    } else if (!this.isSecured && !this.isDisowned) {
       this.isSecured = true;
       this.deadline.cancel();
       this.context.secured(level);

@@ -117,6 +117,31 @@ describeFirmware("bonds", (test) => {
     assert.deepEqual([module.ask("BOND?"), encryptAs(module, 0)], ["BOND-0", NO_KEY]);
   });
 
+  test("take with them a link that is just being encrypted", (module) => {
+    restartWith(module, "SEC-1", "QUIET-1", QUICK_ADVERTISING);
+    for (const ms of [10, 30, 50]) {
+      bond(module, 0);
+      connectAs(module, 0);
+      module.phone.encrypt();
+      module.wait(ms);
+      assert.deepEqual([module.ask("BOND-0", 800), module.ask("LINK?")], ["OK", "LINK-0"], `after ${ms} ms`);
+    }
+  });
+
+  for (const command of ["BOND-0", "RELD"]) {
+    test(`are not made by a pairing whose link ${command} ends`, (module) => {
+      for (let ms = 220; ms <= 340; ms += 20) {
+        restartWith(module, "SEC-1", "QUIET-1", QUICK_ADVERTISING);
+        connectAs(module);
+        module.phone.pair();
+        module.wait(ms);
+        module.ask(command, 1200);
+        if (module.take("disconnected").length > 0) assert.equal(module.ask("BOND?"), "BOND-0", `after ${ms} ms`);
+        else module.disconnect();
+      }
+    });
+  }
+
   test("go with RELD", (module) => {
     restartWith(module, "SEC-1");
     bond(module, 0);
