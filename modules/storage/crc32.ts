@@ -25,8 +25,9 @@ export function crc32(bytes: Uint8Array, length: number): number {
   let crc = -1;
   for (let at = 0; at < length; at++) {
     crc ^= bytes[at];
-    crc = (crc >>> 4) ^ NIBBLES[crc & 15];
-    crc = (crc >>> 4) ^ NIBBLES[crc & 15];
+    // XS takes `>>>` through floating point, and the UART waits for this at each start.
+    crc = ((crc >> 4) & 0x0fffffff) ^ NIBBLES[crc & 15];
+    crc = ((crc >> 4) & 0x0fffffff) ^ NIBBLES[crc & 15];
   }
   return ~crc;
 }
