@@ -81,8 +81,10 @@ export class Bonds {
       }
       done(forgotten);
     };
-    if (this.stored.length === 0) forget(true);
-    else this.log.replaceAll(new Uint8Array(0), forget);
+    if (this.stored.length > 0) return this.log.replaceAll(new Uint8Array(0), forget);
+    // A power cut may have left keys that count for nothing, but can be read.
+    if (this.log.hasLeftovers()) this.log.replaceAll(new Uint8Array(0), () => forget(true));
+    else forget(true);
   }
 }
 

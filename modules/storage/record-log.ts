@@ -68,6 +68,15 @@ export class RecordLog {
     });
   }
 
+  /** Whether a slot other than the newest record's has been written to. It looks at the first word of each. */
+  hasLeftovers(): boolean {
+    for (let at = 0; at < LOG_BYTES; at += this.format.slotBytes) {
+      const isNewest = this.sequence > 0 && at === this.offset;
+      if (!isNewest && !isBlank(this.flash.read(this.address + at, 4))) return true;
+    }
+    return false;
+  }
+
   private add(content: Uint8Array, after: number, done: Done): void {
     this.busy = true;
     this.place(frameRecord(this.format, content, this.sequence + 1), after, SLOTS_TO_TRY, (offset) => {

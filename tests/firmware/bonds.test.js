@@ -142,6 +142,23 @@ describeFirmware("bonds", (test) => {
     });
   }
 
+  test("are erased by the next BOND-0 if the power went before the last had finished", (module) => {
+    restartWith(module, "SEC-1", QUICK_ADVERTISING);
+    // Enough records to reach the half of the page that a torn erase leaves.
+    bond(module, 0, 1, 2, 3, 4, 5);
+    module.disconnect();
+    module.sim.cut(2);
+    module.ask("BOND-0", 600);
+    assert.equal(module.take("off").length, 1);
+    module.powerCycle();
+    const flashOpsOfForgetting = () => {
+      const before = module.sim.stats().flashOps;
+      assert.equal(module.ask("BOND-0", 600), "OK");
+      return module.sim.stats().flashOps - before;
+    };
+    assert.deepEqual([module.ask("BOND?"), flashOpsOfForgetting() > 0, flashOpsOfForgetting()], ["BOND-0", true, 0]);
+  });
+
   test("go with RELD", (module) => {
     restartWith(module, "SEC-1");
     bond(module, 0);

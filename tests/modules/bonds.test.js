@@ -67,4 +67,19 @@ describe("the bond store", () => {
     bonds.forgetAll(assert.ok);
     assert.ok(!holdsKey());
   });
+
+  it("erases at the next forgetting the keys that a power cut left behind, and then writes no more", () => {
+    const full = new TwoPages();
+    for (const phone of PHONES) open(full).add(keysOf(phone), 0);
+    for (const at of [0, 1, 2]) {
+      const struck = Object.assign(new TwoPages(full.cells), { cut: { at, torn: () => false } });
+      open(struck).forgetAll(() => {});
+      const flash = new TwoPages(struck.cells);
+      open(flash).forgetAll(assert.ok);
+      assert.ok(!PHONES.some((phone) => Buffer.from(flash.cells).includes(keysOf(phone).encryptionKey)), `cut ${at}`);
+      flash.operations = 0;
+      open(flash).forgetAll(assert.ok);
+      assert.equal(flash.operations, 0);
+    }
+  });
 });
