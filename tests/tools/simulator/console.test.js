@@ -12,6 +12,8 @@ import { useCleanUp } from "../../support/world.js";
 import { updateFile } from "./hci/support.js";
 import { steppedSession } from "./session-support.js";
 
+const ENTER = [Uuid.bootloader, encodePacket(Command.enter, [], "sum")];
+
 describe("the console", () => {
   const later = useCleanUp();
 
@@ -97,14 +99,29 @@ describe("the console", () => {
       }
     });
 
-    it("says that the module is not in OTA mode", () => {
+    /** What the console prints of a client that sends Enter outside OTA mode, writes the rest, and leaves. */
+    function afterRefusedEnter(...writes) {
       const { app, world, run, printed } = steppedSession(later);
       app.connect();
       run(1000);
       world.phone.subscribe(Uuid.bootloader, true);
-      world.phone.write(Uuid.bootloader, encodePacket(Command.enter, [], "sum"), true);
+      for (const [uuid, bytes] of [ENTER, ...writes]) {
+        world.phone.write(uuid, bytes, true);
+        run(200);
+      }
+      app.disconnect();
       run(200);
-      assert.match(printed(), /update refused: the module is not in OTA mode/);
+      return printed();
+    }
+
+    it("says once that the module is not in OTA mode, if the client leaves or insists", () => {
+      assert.match(afterRefusedEnter(), /update refused: the module is not in OTA mode.*\n.*disconnected/);
+      assert.equal(afterRefusedEnter(ENTER, ENTER).match(/not in OTA mode/g).length, 1);
+    });
+
+    it("reports no refusal when a client sends Enter only to learn the mode", () => {
+      assert.doesNotMatch(afterRefusedEnter([Uuid.app, Buffer.from("\x05\x0eVER?")]), /refused/);
+      assert.doesNotMatch(afterRefusedEnter([Uuid.otaSwitch, Buffer.from("bootloader")]), /refused/);
     });
 
     it("never says advertising while the link is up, nor does the panel", async () => {

@@ -43,8 +43,7 @@ export class Narrator {
     if (event.e === "pdu") this.#countIgnoredWrite(event);
     if (event.e === "boot") this.#seen = undefined;
     if (this.#inCrashLoop(event)) return;
-    const text = this.#updates.hear(event) ?? this.#describe(event);
-    if (text) log.note(text, event.t);
+    for (const text of [this.#updates.hear(event), this.#describe(event)]) if (text) log.note(text, event.t);
   }
 
   /** The Bluetooth stack drops a write without response on a link that is not secured, so the firmware cannot count it. */

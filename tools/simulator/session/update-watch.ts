@@ -5,6 +5,7 @@ import { readPacket } from "./packets.js";
 import type { Session } from "./session.js";
 
 const PACKET_START = 0x01;
+const NOT_IN_OTA_MODE = 'update refused: the module is not in OTA mode, which "bootloader" on 2b12 enters';
 const REASONS: Readonly<Record<number, string>> = {
   [Status.flashFailed]: "the flash failed",
   [Status.badLength]: "a packet, row or page has the wrong length",
@@ -19,6 +20,11 @@ export class UpdateWatch {
   #stage: "idle" | "entered" | "sending" = "idle";
   /** Of the last refusal on this link, which is not told twice. */
   #lastStatus = 0;
+  /**
+   * Enter was refused outside OTA mode. Our own clients send it only to learn the mode, and then use the app's
+   * characteristics. So it counts as a refused update only if the client insists or leaves.
+   */
+  #enterRefused = false;
 
   /** Whether what the phone writes to 2b11 is an image's pages, and not data. */
   streaming = false;
@@ -28,12 +34,22 @@ export class UpdateWatch {
   /** Returns a line for the user, if this event calls for one. */
   hear(event: Observation): string | undefined {
     if (event.e === "connected") [this.#stage, this.#lastStatus] = ["idle", 0];
-    if (event.e === "disconnected") this.streaming = false;
+    if (event.e === "disconnected") {
+      this.streaming = false;
+      return this.#takeRefusedEnter();
+    }
     if (event.e !== "pdu") return undefined;
     const { carried } = readPacket(event.channel, event.bytes, this.session.world.air.link?.peripheral.table);
+    if (carried?.uuid === Uuid.app || carried?.uuid === Uuid.otaSwitch) this.#enterRefused = false;
     if (carried?.uuid !== Uuid.bootloader || carried.offset || carried.value[0] !== PACKET_START) return undefined;
     const code = carried.value[1];
-    return event.from === "module" ? this.#replied(code) : this.#asked(code);
+    return event.from === "module" ? this.#replied(code) : (this.#asked(code) ?? this.#takeRefusedEnter());
+  }
+
+  #takeRefusedEnter(): string | undefined {
+    const refused = this.#enterRefused;
+    this.#enterRefused = false;
+    return refused ? NOT_IN_OTA_MODE : undefined;
   }
 
   #asked(command: number): string | undefined {
@@ -49,15 +65,10 @@ export class UpdateWatch {
     // Clients try commands that a module may lack, and carry on.
     if (status === Status.success || status === Status.unknownCommand || status === this.#lastStatus) return undefined;
     this.#lastStatus = status;
-    return `update refused: ${this.#reason(status)}`;
-  }
-
-  #reason(status: number): string {
-    if (status === Status.invalidImage) return this.#whyInvalid();
-    if (status === Status.badData && this.#stage === "entered") {
-      return 'the module is not in OTA mode, which "bootloader" on 2b12 enters';
-    }
-    return REASONS[status] ?? `status ${status}`;
+    this.#enterRefused = status === Status.badData && this.#stage === "entered";
+    if (this.#enterRefused) return undefined;
+    const reason = status === Status.invalidImage ? this.#whyInvalid() : REASONS[status];
+    return `update refused: ${reason ?? `status ${status}`}`;
   }
 
   /** The module answers only "invalid". We know whether it has a key. */

@@ -134,6 +134,8 @@ export class Session {
       await connection.disconnect();
       return this.#show({ state: "locked" });
     }
+    // Before the questions below, so that a simulator can tell this from an attempt to update.
+    const state = (await module.isInOtaMode()) ? "otaMode" : "connected";
     const { takesUpdates } = module;
     const facts = {
       version,
@@ -141,7 +143,6 @@ export class Session {
       address: await module.address(),
       millivolts: await module.supplyMillivolts(),
     };
-    const state = (await module.isInOtaMode()) ? "otaMode" : "connected";
     connection.ended.throwIfAborted();
     this.#link = { connection, module };
     connection.ended.addEventListener("abort", () => {
