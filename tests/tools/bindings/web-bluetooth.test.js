@@ -32,6 +32,12 @@ describe("the Web Bluetooth binding", () => {
   describe("requestDevice", () => {
     const maker = (dataPrefix, mask) => ({ manufacturerData: [{ companyIdentifier: 0x1234, dataPrefix, mask }] });
 
+    it("takes the standard's names of services that the module lacks", async () => {
+      const optionalServices = ["cycling_power", "weight_scale"];
+      await createBluetooth(simulator()).requestDevice({ ...UART, optionalServices });
+      assert.equal(BluetoothUUID.getService("cycling_power"), "00001818-0000-1000-8000-00805f9b34fb");
+    });
+
     it("matches names, services and data, in the scan response too", async () => {
       const bluetooth = createBluetooth(simulator("AT:PROF-2", "AT:REN-Probe", "AT:ADV-05FF3412ABCD"));
       const found = (options) =>

@@ -2,7 +2,7 @@ import { fullUuid } from "../phone/uuids.js";
 
 type Names = Record<string, number>;
 
-/** The standard's names for what the module has, and for what apps often look for beside it. */
+/** All of the standard's names, since one that an app lists in `optionalServices` must not fail its request. */
 const SERVICES: Names = {
   generic_access: 0x1800,
   generic_attribute: 0x1801,
@@ -10,13 +10,41 @@ const SERVICES: Names = {
   link_loss: 0x1803,
   tx_power: 0x1804,
   current_time: 0x1805,
+  reference_time_update: 0x1806,
+  next_dst_change: 0x1807,
+  glucose: 0x1808,
   health_thermometer: 0x1809,
   device_information: 0x180a,
   heart_rate: 0x180d,
+  phone_alert_status: 0x180e,
   battery_service: 0x180f,
+  blood_pressure: 0x1810,
+  alert_notification: 0x1811,
   human_interface_device: 0x1812,
+  scan_parameters: 0x1813,
+  running_speed_and_cadence: 0x1814,
+  automation_io: 0x1815,
+  cycling_speed_and_cadence: 0x1816,
+  cycling_power: 0x1818,
+  location_and_navigation: 0x1819,
   environmental_sensing: 0x181a,
+  body_composition: 0x181b,
+  user_data: 0x181c,
+  weight_scale: 0x181d,
+  bond_management: 0x181e,
+  continuous_glucose_monitoring: 0x181f,
+  internet_protocol_support: 0x1820,
+  indoor_positioning: 0x1821,
+  pulse_oximeter: 0x1822,
+  http_proxy: 0x1823,
+  transport_discovery: 0x1824,
+  object_transfer: 0x1825,
+  fitness_machine: 0x1826,
+  mesh_provisioning: 0x1827,
+  mesh_proxy: 0x1828,
+  reconnection_configuration: 0x1829,
 };
+/** The standard's names for what the module has, and for what apps often look for beside it. */
 const CHARACTERISTICS: Names = {
   "gap.device_name": 0x2a00,
   "gap.appearance": 0x2a01,
