@@ -127,13 +127,17 @@ interface Libraries {
 }
 
 const require = createRequire(import.meta.url);
+/** npm leaves these out in silence where it cannot compile them. */
+const COMPILED = ["hci-socket", "@stoprocent/noble"];
 
 export function load<Name extends keyof Libraries>(name: Name): Libraries[Name] {
   try {
     return require(name) as Libraries[Name];
   } catch (cause) {
     const library = name.replace(/\/lib\/.*/, "");
-    const needs = library === "hci-socket" ? ", on Linux, with a C++ compiler and install scripts allowed" : "";
+    const needs = COMPILED.includes(library)
+      ? ". On Linux, that takes a C++ compiler, and install scripts must be allowed"
+      : "";
     const advice = `install hf-bl100 with its optional dependencies${needs}`;
     throw new UserError(`this needs the optional package ${library}, which is missing: ${advice}`, { cause });
   }

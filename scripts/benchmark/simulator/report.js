@@ -31,7 +31,7 @@ function printLinks() {
   );
   printTable(
     "Lone 20-byte messages, from the last stop bit to the phone",
-    ["Settings", "Interval", "Mean ms", "Limit", "Worst ms", "XS steps a packet"],
+    ["Settings", "Interval", "Mean ms", "Floor", "Worst ms", "XS steps a packet"],
     rows(({ lone, intervalUs }) => [
       ...[lone.mean, intervalUs / 2000, lone.worst].map((ms) => figure(ms, 1)),
       figure(lone.steps),

@@ -69,7 +69,7 @@ export class LocalPort implements Port {
 
   async #call(failure: string, start: (done: (error?: Error | null) => void) => void): Promise<void> {
     // A write to a closed port would wait for it to open again.
-    if (!this.port.isOpen) throw new UserError(`${this.name} is gone: was it unplugged?`);
+    if (!this.port.isOpen) throw new UserError(`${this.name} is gone, as if it was unplugged`);
     const error = await new Promise<Error | null | undefined>(start);
     if (error) throw new UserError(`${this.name} ${failure} (${messageOf(error).replace(/^Error: /, "")})`);
   }
