@@ -7,7 +7,7 @@ import { Tally } from "./tally.js";
 import { wireMs } from "./timing.js";
 import { TxWatch } from "./tx-watch.js";
 
-/** Data may fill the queue this far. The rest is kept for lines, which a full buffer must not cost. */
+/** Data may fill the queue this far. The rest is kept for replies and status lines, so that none is lost. */
 const DATA_CAPACITY = UART_QUEUE_BYTES / 2;
 /** Within the original's 0.5 to 1 ms. */
 const BASE_LEAD_US = 600;
@@ -29,7 +29,7 @@ export class ToHost {
   // XS finds a field by walking the object, so the busiest come first.
   /** No less than the queue holds, so that the board need only be asked when it seems full. */
   private queued = 0;
-  /** Data that keeps `queued` within this needs no second look. It is -1 while a fence or the watch needs to know. */
+  /** Data is queued unchecked while `queued` stays within this. It is -1 while a fence or the watch must see it. */
   private plainUpTo = DATA_CAPACITY;
   private accepted = 0;
   private dataLeadUs = BASE_LEAD_US;

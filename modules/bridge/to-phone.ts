@@ -45,7 +45,7 @@ export class ToPhone {
       this.uart.read(ring, (this.head + waiting) % CAPACITY, length);
     } else {
       this.uart.read(ring, 0, length);
-      // One whole packet with none ahead of it is the usual case. Sparing it the books saves a third of its cost.
+      // One whole packet with none ahead of it is the usual case. Skipping `book` saves a third of its cost.
       if (length === packetBytes || (endsBurst && length < packetBytes && length > 0)) {
         if (this.radio.notify(this.characteristic, ring, 0, length)) {
           this.sent += length;

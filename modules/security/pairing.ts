@@ -1,4 +1,4 @@
-// Who may pair, and how. A stack takes our terms only as wishes, so each weaker way has to be refused here.
+// Who may pair, and how. A stack does not enforce our terms, so each weaker way has to be refused here.
 import type { Alarm, Clock, PairingRequest, PairingTerms, SecurityLevel } from "../board.js";
 import type { Settings } from "../settings/settings.js";
 import { RANDOM_PASSKEY } from "../settings/values.js";

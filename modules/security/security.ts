@@ -39,7 +39,7 @@ export class Security implements SecurityListener {
   readonly required: SecurityLevel;
   readonly bonds: Bonds;
   private isSecured = false;
-  /** The bonds were forgotten under this link. What it began before that must neither secure it nor leave a bond. */
+  /** The bonds were forgotten during this link, so a pairing or key from before must not secure it or leave a bond. */
   private isDisowned = false;
   /** The bond whose key was last handed to the radio. It counts only once the phone has proved that it has that key. */
   private offered: Bond | undefined = undefined;

@@ -13,7 +13,7 @@ export class Staging {
   pagesHeld = 0;
   readonly #board: Board;
   readonly #flash: Flash;
-  /** For each page, whether this start has erased it. One that only reads blank may come from a torn erase. */
+  /** For each page, whether this start has erased it. An erase that was cut short can read as blank too. */
   readonly #erased: Uint8Array;
   /** For each row, whether it came since `startOver`. Only those rows outlive an erase of their page. */
   readonly #received: Uint8Array;

@@ -15,7 +15,7 @@ export interface Parcel {
   readonly acknowledged?: () => void;
 }
 
-/** One direction of a link. Urgent parcels, which are all short, overtake the others. */
+/** One direction of a link. Urgent parcels, which are all short, are sent before the others. */
 export class Lane {
   readonly urgent = new Queue<Parcel>();
   readonly data = new Queue<Parcel>();

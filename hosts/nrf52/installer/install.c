@@ -13,7 +13,7 @@
 #define WRITES_PER_WORD 2u
 #define TRIAL_STARTS 3u
 
-// The journal is four tallies, each a run of words. A word that is not blank is a mark, however torn.
+// The journal is four tallies, each a run of words. Any word that is not blank is a mark, even if half written.
 #define TALLY_WORDS 256u
 typedef enum { EXCHANGE_STEPS, TRIALS, ROLLBACK, RESTORED_PAGES } Tally;
 

@@ -12,7 +12,7 @@
 
 static struct {
   uint32_t per_event;
-  // How many left in events that are over, and how many will have when `event` is.
+  // How many left in events that are over, and how many will have left once `event` is over too.
   uint32_t gone, going;
   uint16_t event;
   Ticks quiet_at;

@@ -100,7 +100,7 @@ static uint32_t outstanding(void) {
   return count < NOTIFICATION_QUEUE ? count : NOTIFICATION_QUEUE;
 }
 
-// A call of `ready` is dear, so it waits until several notifications fit: for the end of the connection event under a
+// A call of `ready` is slow, so it waits until several notifications fit: for the end of the connection event under a
 // limit, and otherwise until half of the queue is free. The other half keeps the link busy meanwhile.
 static bool is_worth_refilling(void) {
   if (is_limited) return event_limit_allows(queued);

@@ -88,7 +88,7 @@ static void accept(xsMachine *the, xsSlot *terms, bool bond) {
   key_exchange_begin(&pairing.own_public_key);
 }
 
-// The SoftDevice takes `lesc` and `mitm` as wishes, so it is the firmware that has to refuse a weaker phone.
+// The SoftDevice does not enforce `lesc` and `mitm`, so it is the firmware that has to refuse a weaker phone.
 static void consider_request(xsMachine *the, const ble_gap_sec_params_t *offer) {
   bool has_keyboard =
       offer->io_caps == BLE_GAP_IO_CAPS_KEYBOARD_ONLY || offer->io_caps == BLE_GAP_IO_CAPS_KEYBOARD_DISPLAY;

@@ -102,7 +102,7 @@ void backlog_serve(xsMachine *the, xsSlot *uart_listener) {
     waiting -= overrun;
     report_dropped(the, overrun, "overrun");
   }
-  // What is kept is offered in the same turn. By the next, a fast host would have pushed more out, and so for ever.
+  // What is kept is offered in the same turn. Otherwise a fast host could overrun every turn, and none would deliver.
   if (flash_is_wanted()) {
     was_broken_off = true;
   } else if (mark) {

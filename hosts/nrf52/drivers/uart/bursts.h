@@ -11,7 +11,7 @@ void bursts_configure(uint32_t gap_us);
 
 // Ends the open burst, if there is one. The next begins `unused` bytes further on.
 void bursts_end(uint32_t position, uint32_t unused);
-// RTS has changed. While it is high, a pause ends no burst.
+// RTS has changed. While it is high, a pause does not end the burst.
 void bursts_suspend(bool suspend);
 // The UARTE has reported an error.
 void bursts_note_errors(void);
