@@ -26,6 +26,13 @@ export function temporaryDirectory(later) {
   return path;
 }
 
+/** Inside a `describe`: gives each test a directory of its own, and returns a function for a file's path in it. */
+export function useFiles(later) {
+  let directory;
+  beforeEach(() => (directory = temporaryDirectory(later)));
+  return (name) => join(directory, name);
+}
+
 export function runCli(args, input = "") {
   return spawnSync(process.execPath, [...CLI, ...args], { input, encoding: "utf8", timeout: 60_000 });
 }

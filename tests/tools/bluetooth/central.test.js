@@ -6,7 +6,7 @@ import { findModule, parseDeviceId } from "../../../tools/bluetooth/find-module.
 import { openCentral } from "../../../tools/bluetooth/open-central.js";
 import { listenOnLoopback } from "../../../tools/simulator/ports/listen.js";
 import { refusal } from "../../support/images.js";
-import { LiveModule, until } from "../simulator/hci/support.js";
+import { LiveModule, until } from "../support/live-module.js";
 import useSimulatorAsSystem from "./system-over-tcp.cjs";
 
 const id = "02:B1:10:0C:00:01";

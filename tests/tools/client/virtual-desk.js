@@ -9,7 +9,7 @@ const PATIENCE_MS = 2000;
 /** Longer than the time between two of the transmitter's reports. */
 const OUTPUT_PAUSE_US = 30_000;
 
-export class VirtualDesk {
+class VirtualDesk {
   sim = new Simulator();
   /** Every write to the port. */
   sent = [];

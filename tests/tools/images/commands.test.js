@@ -1,8 +1,6 @@
 import assert from "node:assert/strict";
-import { spawnSync } from "node:child_process";
 import { generateKeyPairSync } from "node:crypto";
 import { existsSync, readFileSync, statSync, writeFileSync } from "node:fs";
-import path from "node:path";
 import { BANK } from "../../../hosts/desktop/boot/flash-map.js";
 import { inspect } from "../../../tools/images/inspect.js";
 import { keygen } from "../../../tools/images/keygen.js";
@@ -10,8 +8,8 @@ import { parsePrivateKey, parsePublicKey } from "../../../hosts/desktop/boot/pem
 import { publicKeySetting } from "../../../tools/images/keys.js";
 import { pack } from "../../../tools/images/pack.js";
 import { fixture, intelHex, keyPair, noise, refusal, scratchDirectory } from "../../support/images.js";
+import { runCli } from "../../support/world.js";
 
-const CLI = path.resolve(import.meta.dirname, "../../../tools/cli/main.ts");
 const { key, privatePem, publicKey } = keyPair();
 const setting = publicKeySetting(key);
 
@@ -48,7 +46,7 @@ describe("keys", () => {
 
 describe("keygen, pack and inspect", () => {
   const file = scratchDirectory();
-  const run = (...words) => spawnSync(process.execPath, ["--import", "tsx", CLI, ...words], { encoding: "utf8" });
+  const run = (...words) => runCli(words);
 
   function packChip(label, options) {
     writeFileSync(file("built.hex"), intelHex([0x27000, noise(64)], [BANK, Buffer.from(`code ${label} more code`)]));

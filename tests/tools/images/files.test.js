@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import fc from "fast-check";
 import { bankContents } from "../../../tools/images/chip-payload.js";
 import { formatCyacd, parseCyacd } from "../../../tools/images/cyacd.js";
-import { decodeText } from "../../../tools/images/files.js";
+import { decodeText } from "../../../tools/images/text.js";
 import { BANK, BANK_BYTES } from "../../../hosts/desktop/boot/flash-map.js";
 import { fromCyacd, imageIsSignedBy, signImage, toCyacd } from "../../../tools/images/image.js";
 import { parseIntelHex } from "../../../tools/images/intel-hex.js";

@@ -1,15 +1,14 @@
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
-import path from "node:path";
 import { parsePrivateKey, parsePublicKey } from "../../../hosts/desktop/boot/pem-keys.js";
-import { decodeText } from "../../../tools/images/files.js";
+import { decodeText } from "../../../tools/images/text.js";
 import { inspect } from "../../../tools/images/inspect.js";
 import { publicKeySetting } from "../../../tools/images/keys.js";
 import { pack } from "../../../tools/images/pack.js";
 import { keyPair, refusal, scratchDirectory } from "../../support/images.js";
+import { runCli } from "../../support/world.js";
 
-const CLI = path.resolve(import.meta.dirname, "../../../tools/cli/main.ts");
 const BUNDLE = "var firmware = { startFirmware() {} };";
 const { key, privatePem, publicKey } = keyPair();
 
@@ -79,7 +78,7 @@ describe("text", () => {
 
 describe("pack's and inspect's inputs", () => {
   const file = scratchDirectory();
-  const run = (...words) => spawnSync(process.execPath, ["--import", "tsx", CLI, ...words], { encoding: "utf8" });
+  const run = (...words) => runCli(words);
   const packFile = (target, input) => pack({ target, key: file("a.key"), input, out: file("a.cyacd") });
   function holding(content) {
     writeFileSync(file("input"), content);

@@ -9,7 +9,7 @@ import { Update } from "../../../tools/simulator/panel/upload.js";
 import { formatCyacd } from "../../../tools/images/cyacd.js";
 import { keyPair } from "../../support/images.js";
 import { useCleanUp } from "../../support/world.js";
-import { updateFile } from "./hci/support.js";
+import { updateFile } from "../support/updates.js";
 import { steppedSession } from "./session-support.js";
 
 const ENTER = [Uuid.bootloader, encodePacket(Command.enter, [], "sum")];

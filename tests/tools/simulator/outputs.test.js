@@ -1,17 +1,12 @@
 import assert from "node:assert/strict";
 import { readFileSync, symlinkSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
 import { checkOutputs } from "../../../tools/simulator/outputs.js";
 import { keyPair, refusal } from "../../support/images.js";
-import { runCli, temporaryDirectory, useCleanUp } from "../../support/world.js";
+import { runCli, useCleanUp, useFiles } from "../../support/world.js";
 
 describe("the simulator's outputs", () => {
   const later = useCleanUp();
-  let file;
-  beforeEach(() => {
-    const directory = temporaryDirectory(later);
-    file = (name) => join(directory, name);
-  });
+  const file = useFiles(later);
 
   it("replace a trace of their own kind, and no other file", () => {
     const { privatePem, publicKey } = keyPair();

@@ -6,7 +6,7 @@ import { runCommand } from "../../../tools/simulator/console/commands.js";
 import { Update } from "../../../tools/simulator/panel/upload.js";
 import { keyPair } from "../../support/images.js";
 import { startSim, Transcript, useCleanUp } from "../../support/world.js";
-import { updateFile } from "./hci/support.js";
+import { updateFile } from "../support/updates.js";
 import { steppedSession } from "./session-support.js";
 
 const NORDIC = { toHost: "6e400002-b5a3-f393-e0a9-e50e24dcca9e", toPhone: "6e400003-b5a3-f393-e0a9-e50e24dcca9e" };

@@ -11,7 +11,8 @@ import { serveWebPage } from "../../../tools/web/server.js";
 import { keyPair } from "../../support/images.js";
 import { useCleanUp } from "../../support/world.js";
 import { CRASHES, labelledFor, onBoard } from "../client/update/support.js";
-import { until, updateFile } from "../simulator/hci/support.js";
+import { until } from "../support/live-module.js";
+import { updateFile } from "../support/updates.js";
 import { useChromium } from "../simulator/panel/support.js";
 import { bridgeBluetooth } from "./bluetooth-bridge.js";
 

@@ -4,23 +4,20 @@ import { join } from "node:path";
 import { PassThrough } from "node:stream";
 import { checkCommand } from "../../../../tools/client/check/command.js";
 import { keyPair, refusal } from "../../../support/images.js";
-import { temporaryDirectory, useCleanUp } from "../../../support/world.js";
-import { PATIENT, realModule, run } from "../real-desk.js";
+import { useCleanUp, useFiles } from "../../../support/world.js";
+import { PATIENT, realModule } from "../real-desk.js";
+import { runCommand } from "../../support/cli.js";
 
 const SYSTEM_OVER_TCP = join(import.meta.dirname, "../../bluetooth/system-over-tcp.cjs");
 
 describe("hf-bl100 check", () => {
   const later = useCleanUp();
-  let file;
-  beforeEach(() => {
-    const directory = temporaryDirectory(later);
-    file = (name) => join(directory, name);
-  });
+  const file = useFiles(later);
 
   async function withEveryFlag() {
     const { port, hci } = await realModule(later, "rfc2217:0", "--hci", "0");
     const flags = ["--hci", `127.0.0.1:${hci}`, "--wakeup", "dtr", "--all", "--report", file("report.txt")];
-    const { status, stdout, stderr } = await run(["check", "--port", port, ...flags, ...PATIENT]);
+    const { status, stdout, stderr } = await runCommand(["check", "--port", port, ...flags, ...PATIENT]);
     assert.deepEqual([status, stderr], [0, ""], stdout);
     // A busy machine may be too slow to fill the module's buffer.
     assert.doesNotMatch(stdout, /^skipped +(?!HOLD)/m);
@@ -32,11 +29,14 @@ describe("hf-bl100 check", () => {
 
   async function throughTheSystemUntilCtrlC() {
     const { port, hci } = await realModule(later, file("port"), "--hci", "0");
-    const { status, stdout, stderr } = await run(["check", "--port", port, "--radio", "--wakeup", "dtr", ...PATIENT], {
-      nodeFlags: ["--require", SYSTEM_OVER_TCP],
-      env: { SYSTEM_BLUETOOTH_PORT: hci },
-      interruptAt: /Reconnecting/,
-    });
+    const { status, stdout, stderr } = await runCommand(
+      ["check", "--port", port, "--radio", "--wakeup", "dtr", ...PATIENT],
+      {
+        nodeFlags: ["--require", SYSTEM_OVER_TCP],
+        env: { SYSTEM_BLUETOOTH_PORT: hci },
+        interruptAt: /Reconnecting/,
+      },
+    );
     assert.deepEqual([status, stderr], [130, ""], stdout);
     assert.match(stdout, /^skipped +WAKEUP: .*port has no DTR line/m);
     assert.match(stdout, /^passed +Every byte value\npassed +Long writes\npassed +Reconnecting/m);
@@ -47,7 +47,7 @@ describe("hf-bl100 check", () => {
     const { sim, port } = await realModule(later, "rfc2217:0");
     sim.type("power off");
     await sim.output.until(/power/i);
-    const { status, stdout } = await run(["check", "--port", port]);
+    const { status, stdout } = await runCommand(["check", "--port", port]);
     assert.match(stdout, /^FAILED +Finding the module: no module answers/);
     assert.equal(status, 1);
   }

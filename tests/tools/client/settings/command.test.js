@@ -7,33 +7,39 @@ import { loadCommand, saveCommand } from "../../../../tools/client/settings/comm
 import { parseSettings } from "../../../../tools/client/settings/file.js";
 import { listenOnLoopback } from "../../../../tools/simulator/ports/listen.js";
 import { keyPair, refusal } from "../../../support/images.js";
-import { useCleanUp, temporaryDirectory } from "../../../support/world.js";
-import { PATIENT, realModule, run } from "../real-desk.js";
+import { useCleanUp, useFiles } from "../../../support/world.js";
+import { PATIENT, realModule } from "../real-desk.js";
+import { runCommand } from "../../support/cli.js";
 
 const FORMAT_1 = join(import.meta.dirname, "../../../fixtures/settings/format-1.txt");
 const valuesIn = (path) => parseSettings(readFileSync(path, "utf8")).values;
 
 describe("hf-bl100 settings", () => {
   const later = useCleanUp();
-  let file;
-  beforeEach(() => {
-    const directory = temporaryDirectory(later);
-    file = (name) => join(directory, name);
-  });
+  const file = useFiles(later);
   const flags = (more) => ({ port: file("absent"), timeout: "1", ...more });
   const save = (path, more) => saveCommand(path, flags(more), new PassThrough());
   const load = (path, more) => loadCommand(path, flags(more), new PassThrough());
 
   it("loads a file through a serial port, and saves the same values for their owner alone", async () => {
     const { port } = await realModule(later, file("port"));
-    const loaded = await run(["settings", "load", FORMAT_1, "--port", port, ...PATIENT]);
+    const loaded = await runCommand(["settings", "load", FORMAT_1, "--port", port, ...PATIENT]);
     assert.deepEqual([loaded.status, loaded.stderr], [0, ""]);
     assert.match(
       loaded.stdout,
       /^Found a module with this firmware, .* 115200 baud\.\nChanged REN, .*\n.* 460800 baud/,
     );
 
-    const saved = await run(["settings", "save", file("copy.txt"), "--port", port, "--baud", "460800", ...PATIENT]);
+    const saved = await runCommand([
+      "settings",
+      "save",
+      file("copy.txt"),
+      "--port",
+      port,
+      "--baud",
+      "460800",
+      ...PATIENT,
+    ]);
     assert.deepEqual([saved.status, saved.stderr], [0, ""]);
     assert.deepEqual(valuesIn(file("copy.txt")), valuesIn(FORMAT_1));
     assert.equal(statSync(file("copy.txt")).mode & 0o777, 0o600);

@@ -6,7 +6,9 @@ import { Progress } from "../../../../tools/client/update/progress.js";
 import { TimeLeft } from "../../../../tools/client/update/time-left.js";
 import { FIRMWARE_VERSION } from "../../../../modules/version.js";
 import { keyPair, refusal, scratchDirectory } from "../../../support/images.js";
-import { LiveModule, runCli, saveUpdate, until } from "../../simulator/hci/support.js";
+import { LiveModule, until } from "../../support/live-module.js";
+import { runCommand } from "../../support/cli.js";
+import { saveUpdate } from "../../support/updates.js";
 import { address, assertFails, assertRuns, CRASHES, duringTransfer, throughSystem, updateOf } from "./support.js";
 
 describe("hf-bl100 update", () => {
@@ -22,7 +24,7 @@ describe("hf-bl100 update", () => {
       await live.configure("AT:REN-Lamp", "AT:PID-BEEF", "AT:SAVE");
       const cwd = inScratch("empty");
       mkdirSync(cwd);
-      const running = runCli(
+      const running = runCommand(
         ["update", file(), "--hci", `127.0.0.1:${live.port}`, "--name", "Lamp", "--code", "beef"],
         { cwd },
       );
@@ -42,7 +44,7 @@ describe("hf-bl100 update", () => {
 
     it("goes through the system's Bluetooth, and resumes after a lost link", async () => {
       duringTransfer(live, () => live.world.air.stall(4_500_000));
-      const { status, stdout, stderr } = await runCli(
+      const { status, stdout, stderr } = await runCommand(
         ["update", file(), "--address", address],
         throughSystem(live.port),
       );
@@ -124,7 +126,7 @@ describe("hf-bl100 update", () => {
         Module._load = (name, ...rest) => (name === "${library}" ? ${standIn} : load(name, ...rest));`;
       writeFileSync(inScratch("stand-in.cjs"), script);
       const nodeFlags = ["--require", inScratch("stand-in.cjs")];
-      return runCli(["update", file({ bundle: CRASHES }), "--adapter", "hci0"], { nodeFlags });
+      return runCommand(["update", file({ bundle: CRASHES }), "--adapter", "hci0"], { nodeFlags });
     }
     assertFails(await updateWith("hci-socket", 'require("./absent")'), /needs the optional package hci-socket/);
     const denied = 'class { constructor() { throw Object.assign(new Error(), { code: "EPERM" }); } }';

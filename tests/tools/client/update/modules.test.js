@@ -10,7 +10,9 @@ import { fromCyacd, signImage, toCyacd } from "../../../../tools/images/image.js
 import { listenOnLoopback } from "../../../../tools/simulator/ports/listen.js";
 import { fixture, keyPair, refusal, scratchDirectory } from "../../../support/images.js";
 import { useCleanUp } from "../../../support/world.js";
-import { LiveModule, runCli, saveUpdate } from "../../simulator/hci/support.js";
+import { LiveModule } from "../../support/live-module.js";
+import { runCommand } from "../../support/cli.js";
+import { saveUpdate } from "../../support/updates.js";
 import {
   address,
   assertFails,
@@ -74,9 +76,9 @@ describe("hf-bl100 update", () => {
     const live = await start();
     const identifier = "0123456789abcdef0123456789abcdef";
     const system = throughSystem(live.port, { SYSTEM_BLUETOOTH_IDENTIFIER: identifier });
-    const listed = await runCli(["update", file()], system);
+    const listed = await runCommand(["update", file()], system);
     assertFails(listed, new RegExp(`--address:\n {2}"HF-BL100-CU" at ${identifier}\n`));
-    const { status, stderr } = await runCli(["update", file(), "--address", identifier], system);
+    const { status, stderr } = await runCommand(["update", file(), "--address", identifier], system);
     assert.deepEqual([stderr, status], ["", 0]);
     await assertRuns(live, "77.7");
   });
@@ -101,7 +103,7 @@ describe("hf-bl100 update", () => {
     duringTransfer(live, breakDown);
     await assert.rejects(updateOf(live, path, { hci: `127.0.0.1:${port}` }), refusal(message));
     duringTransfer(live, breakDown);
-    assertFails(await runCli(["update", path, "--address", address], throughSystem(port)), message);
+    assertFails(await runCommand(["update", path, "--address", address], throughSystem(port)), message);
     const update = updateOf(live, path);
     await update;
     assert.match(update.said, /It is in OTA mode already\.\nResuming at \d+%\.\n(.*\n)*Updated/);

@@ -3,7 +3,9 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { refusal, scratchDirectory } from "../../../support/images.js";
 import { CLI, Transcript, useCleanUp } from "../../../support/world.js";
-import { LiveModule, runCli, saveUpdate } from "../../simulator/hci/support.js";
+import { LiveModule } from "../../support/live-module.js";
+import { runCommand } from "../../support/cli.js";
+import { saveUpdate } from "../../support/updates.js";
 import { address, assertFails, assertRuns, CRASHES, duringTransfer, throughSystem, updateOf } from "./support.js";
 
 describe("hf-bl100 update, on a module that demands pairing", () => {
@@ -60,7 +62,10 @@ describe("hf-bl100 update, on a module that demands pairing", () => {
 
   it("says which way can pair, where noble's HCI driver cannot", async () => {
     await live.restartWith("AT:SEC-1");
-    const ended = await runCli(["update", file({ bundle: CRASHES }), "--address", address], throughSystem(live.port));
+    const ended = await runCommand(
+      ["update", file({ bundle: CRASHES }), "--address", address],
+      throughSystem(live.port),
+    );
     assertFails(ended, /demands pairing.*use --adapter hci0/);
   });
 });

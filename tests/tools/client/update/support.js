@@ -4,7 +4,7 @@ import { Writable } from "node:stream";
 import { transformSync } from "esbuild";
 import { firmwareBundle } from "../../../../hosts/desktop/engines/bundle.js";
 import { updateCommand } from "../../../../tools/client/update/command.js";
-import { until } from "../../simulator/hci/support.js";
+import { until } from "../../support/live-module.js";
 
 export const address = "02:B1:10:0C:00:01";
 /** A firmware that is quick to send, and is rolled back. */
@@ -22,11 +22,11 @@ export function labelledFor(board) {
   return `${transformSync(firmwareBundle(), { minify: true }).code}\n// HF-BL100 board: ${board};`;
 }
 
-/** Options for `runCli`, by which the system's Bluetooth is the controller at `port`. */
+/** Options for `runCommand`, by which the system's Bluetooth is the controller at `port`. */
 export function throughSystem(port, env = {}) {
   return {
     nodeFlags: ["--require", join(import.meta.dirname, "../../bluetooth/system-over-tcp.cjs")],
-    env: { ...process.env, SYSTEM_BLUETOOTH_PORT: port, ...env },
+    env: { SYSTEM_BLUETOOTH_PORT: port, ...env },
   };
 }
 

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { flash } from "../../../../tools/images/flash/flash.js";
 import { parseIntelHex } from "../../../../tools/images/intel-hex.js";
 import { fixture, intelHex, keyPair, noise, refusal } from "../../../support/images.js";
-import { runCli, temporaryDirectory, useCleanUp } from "../../../support/world.js";
+import { runCli, useCleanUp, useFiles } from "../../../support/world.js";
 import { imageParts, infoText, JLINK_FILES, makeDrive, softDeviceParts, uf2Files, writeHex } from "./support.js";
 
 /** From address to byte. */
@@ -27,11 +27,7 @@ function readUf2(path) {
 
 describe("flash", () => {
   const later = useCleanUp();
-  let file;
-  beforeEach(() => {
-    const directory = temporaryDirectory(later);
-    file = (name) => join(directory, name);
-  });
+  const file = useFiles(later);
   const image = (options) => writeHex(file("image.hex"), imageParts(options));
   const softDevice = (options) => writeHex(file("s140.hex"), softDeviceParts(options));
   const bootloader = (info) => makeDrive(file("BOOT"), uf2Files(info));

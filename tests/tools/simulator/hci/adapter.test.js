@@ -6,7 +6,9 @@ import { ControllerPair } from "./controller-pair.js";
 import { pairsAsPhone } from "./pairing-suite.js";
 import { behavesAsPhone } from "./phone-suite.js";
 import { openBleHost } from "./stacks.js";
-import { hex, LiveModule, runCli, until } from "./support.js";
+import { hex } from "./support.js";
+import { LiveModule, until } from "../../support/live-module.js";
+import { runCommand } from "../../support/cli.js";
 
 describe("the adapter, on a virtual controller", () => {
   let pair;
@@ -83,7 +85,8 @@ describe("the adapter, on a virtual controller", () => {
   });
 
   it("ends the simulator with a message when the controller refuses, fails or goes", async () => {
-    const run = () => runCli(["sim", "--no-panel", "--uart", "tcp:0", "--adapter", `127.0.0.1:${pair.peripheralPort}`]);
+    const run = () =>
+      runCommand(["sim", "--no-panel", "--uart", "tcp:0", "--adapter", `127.0.0.1:${pair.peripheralPort}`]);
     pair.refused = [0x2006];
     const refused = await run();
     assert.match(refused.stderr, /^error: .* refused LE Set Advertising Parameters, with HCI status 0x0C\n$/);

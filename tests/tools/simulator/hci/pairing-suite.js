@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { until } from "./support.js";
+import { until } from "../../support/live-module.js";
 
 const INSUFFICIENT_AUTHENTICATION = /status 5$/;
 const KEY_MISSING = 0x06;

@@ -1,7 +1,9 @@
 import assert from "node:assert/strict";
 import { sendImage } from "../../../../tools/client/update/bootloader.js";
 import { noise } from "../../../support/images.js";
-import { hex, until, updateFile } from "./support.js";
+import { hex } from "./support.js";
+import { until } from "../../support/live-module.js";
+import { updateFile } from "../../support/updates.js";
 
 const BOOTLOADER = "00060001-f8ce-11e4-abf4-0002a5d5c51b";
 

@@ -4,7 +4,8 @@ import { connect } from "node:net";
 import { serveHci } from "../../../../tools/simulator/hci/serve.js";
 import { refusal } from "../../../support/images.js";
 import { openBleHost } from "./stacks.js";
-import { hex, LiveModule, until } from "./support.js";
+import { hex } from "./support.js";
+import { LiveModule, until } from "../../support/live-module.js";
 
 describe("the HCI port", () => {
   let live;

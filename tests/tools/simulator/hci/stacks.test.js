@@ -1,7 +1,7 @@
 import { pairsAsPhone } from "./pairing-suite.js";
 import { behavesAsPhone } from "./phone-suite.js";
 import { openBleHost, openNoble } from "./stacks.js";
-import { LiveModule } from "./support.js";
+import { LiveModule } from "../../support/live-module.js";
 
 for (const [name, openStack] of Object.entries({ noble: openNoble, "ble-host": openBleHost })) {
   describe(`${name} on the virtual controller`, () => {

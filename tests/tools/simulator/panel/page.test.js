@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { formatCyacd } from "../../../../tools/images/cyacd.js";
-import { updateFile } from "../hci/support.js";
+import { updateFile } from "../../support/updates.js";
 import { startSim, temporaryDirectory, useCleanUp } from "../../../support/world.js";
 import { keyPair } from "../../../support/images.js";
 import { startPanel, useChromium } from "./support.js";

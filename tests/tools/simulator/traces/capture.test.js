@@ -7,7 +7,7 @@ import { World } from "../../../../hosts/desktop/world.js";
 import { serveHci } from "../../../../tools/simulator/hci/serve.js";
 import { Capture } from "../../../../tools/simulator/traces/btsnoop.js";
 import { openBleHost, openNoble } from "../hci/stacks.js";
-import { LiveModule, until } from "../hci/support.js";
+import { LiveModule, until } from "../../support/live-module.js";
 import { noise, scratchDirectory } from "../../../support/images.js";
 
 const SECOND = 1_000_000;

@@ -4,7 +4,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { vcdAttachment } from "../../../../tools/simulator/traces/attachment.js";
 import { World } from "../../../../hosts/desktop/world.js";
 import { Waveform } from "../../../../tools/simulator/traces/vcd.js";
-import { LiveModule, until } from "../hci/support.js";
+import { LiveModule, until } from "../../support/live-module.js";
 import { noise, refusal, scratchDirectory } from "../../../support/images.js";
 
 /** Each wire's changes, as { us, level }. */
