@@ -1,8 +1,9 @@
 // The central on ble-host, a whole host stack in JavaScript, which has a controller to itself.
 import { BleHostConnection, type Bonds } from "./ble-host-connection.js";
-import { plainUuid, type Central, type Connection, type Device } from "./central.js";
+import { type Central, type Connection, type Device } from "./central.js";
 import { loadForgetfulBleHost, type GattConnection, type Manager, type Report } from "./library.js";
 import { Transport } from "./transport.js";
+import { plainUuid } from "./uuids.js";
 
 /** 7.5 to 15 ms, and a timeout of 4 s. */
 const PARAMETERS = { connIntervalMin: 6, connIntervalMax: 12, connLatency: 0, supervisionTimeout: 400 };

@@ -1,7 +1,8 @@
 import { UserError } from "../../hosts/desktop/base/errors.js";
-import { AttError, plainUuid, propertiesOf, type AskPasskey, type Connection, type GattService } from "./central.js";
+import { AttError, propertiesOf, type AskPasskey, type Connection, type GattService } from "./central.js";
 import type { Characteristic, Done, GattConnection, Paired, Service } from "./library.js";
 import { answerOn, endOf, LinkState, PAIRING_MS } from "./waiting.js";
+import { plainUuid } from "./uuids.js";
 
 /** The outcome of each pairing, by the module's address. */
 export type Bonds = Map<string, Paired>;

@@ -87,15 +87,3 @@ const PROPERTIES = ["read", "write", "writeWithoutResponse", "notify", "indicate
 export function propertiesOf(has: (property: Property | "indicate") => boolean): (Property | "indicate")[] {
   return PROPERTIES.filter(has);
 }
-
-const BASE_UUID = "-0000-1000-8000-00805f9b34fb";
-
-/** Takes any library's spelling. */
-export function plainUuid(uuid: string): string {
-  const dashed = uuid.toLowerCase().replace(/^(\w{8})(\w{4})(\w{4})(\w{4})(\w{12})$/, "$1-$2-$3-$4-$5");
-  return dashed.startsWith("0000") && dashed.endsWith(BASE_UUID) ? dashed.slice(4, 8) : dashed;
-}
-
-export function fullUuid(uuid: string): string {
-  return uuid.length === 4 ? `0000${uuid}${BASE_UUID}` : uuid;
-}

@@ -1,11 +1,12 @@
 // The central on the system's own Bluetooth, through noble: Core Bluetooth, WinRT, or on Linux a raw HCI socket.
 import type { Noble, Peripheral } from "@stoprocent/noble";
 import { messageOf, UserError } from "../../hosts/desktop/base/errors.js";
-import { LinkLost, plainUuid, type Central, type Connection, type Device } from "./central.js";
+import { LinkLost, type Central, type Connection, type Device } from "./central.js";
 import { hardwareErrorIn } from "./hci-packets.js";
 import { hciOf, load } from "./library.js";
 import { NobleConnection } from "./noble-connection.js";
 import { PATIENCE_MS, within } from "./waiting.js";
+import { plainUuid } from "./uuids.js";
 
 const START_MS = 10_000;
 const CONNECT_PARAMETERS = { minInterval: 6, maxInterval: 12, latency: 0, timeout: 400 };
@@ -82,7 +83,7 @@ export class NobleCentral implements Central {
         this.#fail(messageOf(error));
       }
     });
-    // On Ctrl-C noble ends the process if its listener is the last. In front, it lets a command clean up first.
+    // noble ends the process on Ctrl-C if its listener is the last one. Put first, it lets our command clean up.
     for (const listener of process.listeners("SIGINT")) {
       if (!interruptListeners.includes(listener)) process.off("SIGINT", listener).prependListener("SIGINT", listener);
     }

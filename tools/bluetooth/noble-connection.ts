@@ -1,12 +1,10 @@
 import type { Characteristic, Noble, Peripheral } from "@stoprocent/noble";
 import { messageOf, UserError } from "../../hosts/desktop/base/errors.js";
-import { AttError, LinkLost, plainUuid, propertiesOf, type Connection, type GattService } from "./central.js";
+import { Att, ATT_HEADER_BYTES, Channel } from "../../hosts/desktop/radio/pdu.js";
+import { AttError, LinkLost, propertiesOf, type Connection, type GattService } from "./central.js";
 import { hciOf, type NobleHci } from "./library.js";
 import { answerOn, endOf, LinkState, PAIRING_MS, PATIENCE_MS } from "./waiting.js";
-
-const ATT_CHANNEL = 4;
-const ATT_ERROR_RESPONSE = 0x01;
-const ATT_HEADER_BYTES = 3;
+import { plainUuid } from "./uuids.js";
 
 export class NobleConnection implements Connection {
   readonly services: GattService[] = [];
@@ -94,7 +92,7 @@ export class NobleConnection implements Connection {
     let refuse: (error: AttError) => void;
     const refused = new Promise<never>((_, reject) => (refuse = reject));
     const watch = (_handle: number, channel: number, pdu: Buffer): void => {
-      if (channel === ATT_CHANNEL && pdu[0] === ATT_ERROR_RESPONSE) refuse(new AttError(uuid, pdu[4]));
+      if (channel === Channel.att && pdu[0] === Att.error) refuse(new AttError(uuid, pdu[4]));
     };
     this.#hci?.prependListener("aclDataPkt", watch);
     try {

@@ -26,7 +26,7 @@ export class Transport extends EventEmitter implements Wire {
     this.#wire = index === undefined ? openTcp(name) : openAdapter(name, Number(index));
     this.#wire.on("close", (why?: string) => this.fail(why ?? "it has gone"));
     this.#wire.on("data", (packet: Buffer) => {
-      // The library would call a function that it has failed to keep.
+      // ble-host must not see this event: it would crash with "hardwareErrorCallback is not a function".
       const hardwareError = hardwareErrorIn(packet);
       if (hardwareError) return this.fail(hardwareError);
       try {

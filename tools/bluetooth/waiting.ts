@@ -2,7 +2,7 @@
 import { UserError } from "../../hosts/desktop/base/errors.js";
 import { LinkLost } from "./central.js";
 
-/** Over a write that the module holds back for 10 s, and several round trips at the longest connection interval. */
+/** Longer than the 10 s for which the module may hold a write back, plus a few round trips at the longest interval. */
 export const PATIENCE_MS = 20_000;
 /** The module gives a phone this long to secure a link, so a person may take as long to type a passkey. */
 export const PAIRING_MS = 60_000;

@@ -12,6 +12,7 @@ import { uartAttachment } from "../simulator/serial-port/attachment.js";
 import { checkOutputs, type OutputFlags } from "../simulator/outputs.js";
 import { Session } from "../simulator/session/session.js";
 import { readPublicKeyPem } from "../images/keys.js";
+import { STOP_SIGNALS } from "../client/signals.js";
 
 /**
  * In the order of their start. Traces come after all that can fail, since they replace an earlier one. The console is
@@ -27,7 +28,6 @@ const ATTACHMENTS: readonly Attachment[] = [
   vcdAttachment,
   consoleAttachment,
 ];
-const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
 type Flags = Pick<SimulatorOptions, "engine" | "state"> & OutputFlags & { publicKey?: string; stdio?: true };
 
@@ -60,7 +60,7 @@ async function runInVirtualTime(options: SimulatorOptions): Promise<void> {
 async function runInRealTime(options: SimulatorOptions, flags: Flags): Promise<void> {
   checkOutputs(flags);
   const session = new Session(options, process.stdout);
-  for (const signal of SIGNALS) process.on(signal, session.quit);
+  for (const signal of STOP_SIGNALS) process.on(signal, session.quit);
   const cleanUps: (CleanUp | undefined)[] = [];
   try {
     // Each attachment knows the type of its own flags.

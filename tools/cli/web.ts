@@ -1,4 +1,5 @@
 import { InvalidArgumentError, type Command } from "commander";
+import { STOP_SIGNALS } from "../client/signals.js";
 
 export function register(program: Command): void {
   program
@@ -9,7 +10,7 @@ export function register(program: Command): void {
       const { builtFolder } = await import("../web/assets.js");
       const { serveWebPage } = await import("../web/server.js");
       const { url, close } = await serveWebPage(port);
-      for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, close);
+      for (const signal of STOP_SIGNALS) process.once(signal, close);
       console.log(`Open ${url} in Chrome or Edge. Ctrl-C stops the server.`);
       if (builtFolder) console.log(`To use the page from a phone, put the files in ${builtFolder} on any HTTPS site.`);
     });

@@ -12,7 +12,7 @@ export const REAL_CLOCK: Clock = { now: () => performance.now(), sleep: (ms) => 
 export class Interrupted extends Error {}
 
 const STEP_MS = 4;
-/** Over the coarsest timers, which are Windows's. A longer step is a stall of this process, and not the module's fault. */
+/** Longer than a tick of Windows's timers. A longer step is a stall of this process, and does not count as waiting. */
 const LONGEST_STEP_MS = 20;
 
 /** Waits for a module, and knows whether the user still wants to. */

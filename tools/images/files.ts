@@ -5,12 +5,7 @@ import { dirname, resolve } from "node:path";
 import { getSystemErrorMap } from "node:util";
 import { messageOf, UserError } from "../../hosts/desktop/base/errors.js";
 import { HEAD_BYTES, kindOf, nameOfKind, type FileKind } from "./file-kinds.js";
-import { decodeText } from "./text.js";
-
-export { decodeText };
-
-/** Room for all of the chip's flash as Intel HEX in UTF-16. */
-const MAX_FILE_BYTES = 8 * 1024 * 1024;
+import { decodeText, MAX_FILE_BYTES } from "./text.js";
 
 export function reasonOf(error: unknown): string {
   const { errno } = error as NodeJS.ErrnoException;

@@ -9,7 +9,7 @@ export interface Segment {
   readonly line: number;
 }
 
-const RecordType = { data: 0, end: 1, segmentBase: 2, segmentStart: 3, linearBase: 4, linearStart: 5 };
+export const RecordType = { data: 0, end: 1, segmentBase: 2, segmentStart: 3, linearBase: 4, linearStart: 5 };
 /** Length, address and type. */
 const HEAD_BYTES = 4;
 const CURES = {

@@ -1,6 +1,9 @@
 // Text as editors and shells save it.
 import { toHex } from "../../modules/bytes.js";
 
+/** Room for all of the chip's flash as Intel HEX in UTF-16. */
+export const MAX_FILE_BYTES = 8 * 1024 * 1024;
+
 const MARKS = { "utf-32le": "fffe0000", "utf-32be": "0000feff", "utf-16le": "fffe", "utf-16be": "feff" } as const;
 /** Our formats start with ASCII, so without a mark the zeros in the first four bytes give the encoding away. */
 const ZEROS = { "utf-32le": "x000", "utf-32be": "000x", "utf-16le": "x0x0", "utf-16be": "0x0x" } as const;

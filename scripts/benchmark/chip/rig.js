@@ -1,10 +1,10 @@
-// One emulated module under measurement. Its pauses are part of the method: the figures move a little with them.
+// One emulated module under measurement. Changing its pauses changes the figures a little.
 import assert from "node:assert/strict";
 import { bytes, Driver, wire } from "../../../tests/support/module-driver.js";
 
 const START_MS = 550;
 const SILENCE_MS = 60;
-/** Past the MTU, the PHY and the module's request for other parameters. */
+/** Long enough for the link to settle its MTU, its PHY and its connection parameters. */
 const SETTLING_MS = 7000;
 const PATIENCE_US = 10_000_000;
 

@@ -60,7 +60,7 @@ export function bothWays(rig) {
   };
 }
 
-/** Each message comes a hundredth of the 20 ms interval later in it than the one before. */
+/** Each message is sent 0.2 ms later in the 20 ms interval than the last, so that 100 of them cover it evenly. */
 export function latency(rig) {
   rig.link();
   const message = payload(20);

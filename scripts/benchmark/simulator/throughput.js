@@ -39,13 +39,13 @@ export function connected(engine, profile, intervalUs) {
   sim.phone.connect({ ...profile.phone, intervalUs, timeoutUs: 32_000_000, acceptParams: false });
   sim.waitFor("connected");
   sim.phone.subscribe("2b10");
-  // Past the link's set-up and the module's last request for other parameters.
+  // Long enough for the link's set-up, and for the module's last request for other parameters.
   sim.run(40_000_000);
   sim.takeEvents();
   return sim;
 }
 
-/** Never the start of a command. */
+/** Data that cannot be taken for the start of a command. */
 export const pattern = (length, start = 0) => Uint8Array.from({ length }, (_, at) => 0x80 + ((start + at) % 127));
 
 /** Offers one direction all that the slower of radio and UART can carry. */

@@ -2,7 +2,7 @@
 
 import type * as Plx from "react-native-ble-plx";
 
-/** Each list of names is numbered from its key on. */
+/** Each key is the number of the first name in its list, and the other names count up from it. */
 function numbered<Enum>(runs: Record<number, (keyof Enum)[]>): Enum {
   const entries = Object.entries(runs).flatMap(([first, names]) => names.map((name, i) => [name, Number(first) + i]));
   return Object.fromEntries(entries) as Enum;

@@ -6,7 +6,7 @@ import type { PhoneOptions } from "../phone/options.js";
 import { SimulatedManager } from "./manager.js";
 
 export type { PairingAnswer, PhoneOptions } from "../phone/options.js";
-export { fullUuid as fullUUID } from "../phone/uuids.js";
+export { fullUuid as fullUUID } from "../../bluetooth/uuids.js";
 export * from "./constants.js";
 export { BleError } from "./errors.js";
 

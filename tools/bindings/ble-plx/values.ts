@@ -1,4 +1,4 @@
-import { fullUuid } from "../phone/uuids.js";
+import { fullUuid } from "../../bluetooth/uuids.js";
 import { bleError } from "./errors.js";
 
 export function parseUuid(given: string): string {

@@ -6,7 +6,7 @@ import { Failure, hex } from "./failure.js";
 import { LinkEvents } from "./link-events.js";
 import type { PairingAnswer } from "./options.js";
 import { securely } from "./security.js";
-import { fullUuid } from "./uuids.js";
+import { fullUuid } from "../../bluetooth/uuids.js";
 
 const DEVICE_NAME = "2a00";
 /** The writes without response that the phone's stack holds before it makes the app wait. */

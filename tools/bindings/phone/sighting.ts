@@ -1,6 +1,6 @@
 import type { Advertisement } from "../../../hosts/desktop/index.js";
 import { uuidText } from "../../../hosts/desktop/radio/pdu.js";
-import { fullUuid } from "./uuids.js";
+import { fullUuid } from "../../bluetooth/uuids.js";
 
 const SHORT_NAME = 0x08;
 const COMPLETE_NAME = 0x09;

@@ -1,6 +1,6 @@
 import type { BindingsErrorInterface } from "@serialport/bindings-interface";
 
-/** The stream takes any other error of a read or a write for an unplugged adapter. */
+/** Without `canceled`, serialport's stream takes a failed read or write to mean an unplugged adapter. */
 export function canceled(): BindingsErrorInterface {
   return Object.assign(new Error("Canceled"), { canceled: true });
 }

@@ -113,7 +113,7 @@ export class Port implements BindingPortInterface {
   /** An RTS that the module does not drive counts as ready. */
   async get(): Promise<PortStatus> {
     this.#demandOpen();
-    // It takes a frame too, or a program that polls would keep time from passing.
+    // Reading the lines takes a USB frame too. Otherwise a program that polls them would stop virtual time.
     await this.#later(2 * HALF_FRAME_US);
     const { RTS, BCTS } = this.#attachment.sim.drive(({ wires }) => wires.outputs);
     return { cts: RTS !== 1, dsr: BCTS === 0, dcd: false };
@@ -150,7 +150,7 @@ export class Port implements BindingPortInterface {
     for (const pin of ["WAKEUP", "CTS"] as const) this.#attachment.sim.pin(pin, 0);
   }
 
-  /** Only on a change, since a test may drive the same pin. */
+  /** Drives CTS only when its level should change, since a test may drive the same pin. */
   #driveCts(): void {
     const holding = !this.#rts || (Boolean(this.openOptions.rtscts) && this.#receiver.full);
     if (holding !== this.#holding) this.#attachment.sim.pin("CTS", holding ? 1 : 0);

@@ -1,11 +1,13 @@
 import type { GattService } from "../../../hosts/desktop/index.js";
 import { MAX_WRITE_BYTES } from "../../../modules/board.js";
-import { CLIENT_CONFIGURATION } from "../phone/uuids.js";
+import { fullUuid } from "../../bluetooth/uuids.js";
 import { domError, unsupported } from "./errors.js";
 import { fire, Target } from "./events.js";
 import { select, type Session } from "./session.js";
 import { getDescriptor } from "./uuid.js";
 import { bytesOf, viewOf } from "./values.js";
+
+const CLIENT_CONFIGURATION = fullUuid("2902");
 
 export class Characteristic extends Target implements BluetoothRemoteGATTCharacteristic {
   readonly uuid: string;

@@ -1,4 +1,4 @@
-// Taken together, since a test's DOM may replace both, and neither works with the other's twin.
+// Taken at the same moment, since jsdom may replace both, and Node's Event does not work with jsdom's EventTarget.
 const { Event, EventTarget } = globalThis;
 
 const EVENTS = [

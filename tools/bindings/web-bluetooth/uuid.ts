@@ -1,4 +1,4 @@
-import { fullUuid } from "../phone/uuids.js";
+import { fullUuid } from "../../bluetooth/uuids.js";
 
 type Names = Record<string, number>;
 

@@ -3,7 +3,7 @@ import type { AtLine } from "../module/at-line.js";
 import { shown } from "../module/setting-facts.js";
 import type { Findings, Source } from "./findings.js";
 
-/** Far over the 50 ms in which a reply has to start. */
+/** Much longer than the 50 ms in which a reply has to start. */
 const SILENCE_MS = 300;
 
 export class Replies {
@@ -12,7 +12,7 @@ export class Replies {
     private readonly findings: Findings,
   ) {}
 
-  /** A pattern comes with the words for it. */
+  /** A pattern comes with a description, for the report. */
   async to(source: Source, command: string, expected: string | [RegExp, string]): Promise<boolean> {
     const reply = await this.line.ask(command);
     const [holds, words] =

@@ -74,7 +74,7 @@ async function runChecks(subject: Subject, tell: Tell): Promise<void> {
   const run = (name: string, work: (findings: Findings) => Promise<void>): Promise<Outcome> =>
     attempt(name, module.isOriginal, work);
   if (options.all) tell(await run("Reading the saved settings", () => keeper.learnSaved()));
-  // It learns what can be put back, so it alone runs before anything is changed.
+  // This check finds out which settings can be put back, so it runs before any is changed.
   tell(
     await run(queries.name, async (findings) => {
       if (options.all) await module.apply(subject.found);

@@ -6,6 +6,7 @@ import { LocalPort } from "../serial/local-port.js";
 import type { Port } from "../serial/port.js";
 import { Rfc2217Port } from "../serial/rfc2217-port.js";
 import { AtLine, FAST_RATES, ORIGINAL_RATES } from "./at-line.js";
+import { STOP_SIGNALS } from "../signals.js";
 
 export interface PortFlags {
   readonly port: string;
@@ -14,8 +15,6 @@ export interface PortFlags {
 }
 
 export type Say = (line: string) => void;
-
-const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
 /** Work on a module must not stop because its output has lost its reader. */
 export function sayTo(output: Writable): Say {
@@ -43,11 +42,11 @@ export async function withLine<Result>(flags: PortFlags, work: (line: AtLine) =>
   const port = await openPort(flags.port, patienceMs);
   const interruption = new AbortController();
   const interrupt = (): void => interruption.abort();
-  for (const signal of SIGNALS) process.on(signal, interrupt);
+  for (const signal of STOP_SIGNALS) process.on(signal, interrupt);
   try {
     return await work(new AtLine(port, new Waiter(REAL_CLOCK, patienceMs, interruption.signal)));
   } finally {
     await port.close();
-    for (const signal of SIGNALS) process.off(signal, interrupt);
+    for (const signal of STOP_SIGNALS) process.off(signal, interrupt);
   }
 }

@@ -86,7 +86,7 @@ export class RemoteModule {
     for (const name of [...SETTING_NAMES.filter((each) => !late.includes(each)), ...late]) {
       const value = values[name];
       if (value === undefined) continue;
-      // Even the address that it has is not set, since that would take the place of "the chip's own".
+      // An unchanged value is not set again: setting MAC would replace "use the chip's own address" with a fixed one.
       this.#known[name] ??= valueIn(name, await this.line.ask(`AT:${name}?`));
       if (value !== this.#known[name]) await this.set(name, value);
     }

@@ -4,12 +4,9 @@ import { UserError } from "../../../hosts/desktop/base/errors.js";
 import { within } from "../../bluetooth/waiting.js";
 import { reasonOf } from "../../images/files.js";
 import { FACTORY_BAUD, type Port } from "./port.js";
+import { Command, Control, Option, REPLY } from "./rfc2217.js";
 import { encodeData, encodeOption, encodeRequest, TelnetDecoder, Verb, type TelnetMessage } from "./telnet.js";
 
-const Option = { binary: 0, suppressGoAhead: 3, comPort: 44 };
-const Command = { baud: 1, dataBits: 2, parity: 3, stopBits: 4, control: 5 };
-const BAUD_REPLY = 101;
-const Control = { noFlow: 1, dtrOn: 8, dtrOff: 9, rtsOn: 11 };
 const NO_PARITY = 1;
 
 export class Rfc2217Port implements Port {
@@ -86,7 +83,7 @@ export class Rfc2217Port implements Port {
     if (message.kind === "data") this.#received(message.bytes);
     else if (message.kind === "request") {
       const { bytes } = message;
-      const isBaud = bytes.length === 6 && bytes[0] === Option.comPort && bytes[1] === BAUD_REPLY;
+      const isBaud = bytes.length === 6 && bytes[0] === Option.comPort && bytes[1] === Command.baud + REPLY;
       if (isBaud) this.#baudReported(bytes.readUInt32BE(2));
     } else if (!Object.values(Option).includes(message.option)) {
       // Our own options have been asked for already, so only the others need an answer.

@@ -6,8 +6,6 @@ import type { Cyacd, Row } from "../../images/cyacd.js";
 import { Dialogue, Refusal, type BootloaderLink } from "./dialogue.js";
 import { canStream, Stream } from "./stream.js";
 
-export type { BootloaderLink };
-
 /** The first call of a transfer tells where it starts, which is above 0 if it resumes. */
 export type OnProgress = (rowsSent: number, rows: number) => void;
 

@@ -3,13 +3,12 @@ import { Command, encodePacket, Status } from "../../../modules/update/packet.js
 import { UserError } from "../../../hosts/desktop/base/errors.js";
 import { FrameType } from "../../bluetooth/app-frames.js";
 import { AttError, type AskPasskey, type Connection } from "../../bluetooth/central.js";
-import { ServiceUuid, Uuid } from "../../bluetooth/uuids.js";
+import { BATTERY_STEP_MV, ServiceUuid, Uuid } from "../../bluetooth/uuids.js";
 import { answerOn } from "../../bluetooth/waiting.js";
 import type { BootloaderLink } from "./dialogue.js";
 
 const CODE_WRONG = 1;
 const FRAME_HEADER_BYTES = 2;
-const BATTERY_STEP_MV = 20;
 
 export class WrongCode extends UserError {}
 

@@ -6,7 +6,8 @@ import { LinkLost, type AskPasskey, type Connection } from "../../bluetooth/cent
 import { endOf } from "../../bluetooth/waiting.js";
 import { boardOf } from "../../images/chip-payload.js";
 import { toCyacd, type Image } from "../../images/image-rows.js";
-import { sendImage, WrongBoard, type BootloaderLink } from "./bootloader.js";
+import { sendImage, WrongBoard } from "./bootloader.js";
+import type { BootloaderLink } from "./dialogue.js";
 import { ModuleConnection } from "./module-connection.js";
 import { TimeLeft } from "./time-left.js";
 

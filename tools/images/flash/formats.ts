@@ -1,6 +1,7 @@
 // The two kinds of file that a board's drive takes.
 import { blockSize, encodeBlock, UF2Flags } from "uf2";
 import { formatRecord } from "../../../hosts/desktop/base/numbered-lines.js";
+import { RecordType } from "../intel-hex.js";
 import type { Memory } from "./memory.js";
 
 /** Adafruit's bootloader, which the XIAO has, ignores blocks of any other family or size. */
@@ -8,7 +9,6 @@ const NRF52840_FAMILY = 0xada52840;
 const UF2_PAYLOAD_BYTES = 256;
 
 const HEX_RECORD_BYTES = 16;
-const RecordType = { data: 0, end: 1, linearBase: 4 };
 
 export function formatUf2(memory: Memory): Uint8Array {
   const blocks = memory.blocks(UF2_PAYLOAD_BYTES);

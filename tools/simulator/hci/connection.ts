@@ -43,7 +43,7 @@ export class Connection {
     const frame = continues ? this.#frame && join(this.#frame, data) : join(data);
     const missing = frame ? missingBytes(frame) : -1;
     this.#frame = missing > 0 ? frame : undefined;
-    // Only a frame's last packet keeps its buffer, so that a frame of any length gets through.
+    // The buffers of all but a frame's last packet are freed at once. Otherwise a long frame could use them all up.
     if (!frame || missing) return this.#complete();
     const delivered = (): void => this.#complete();
     this.link.sendToModule(readU16(frame, 2), frame.subarray(L2CAP_HEADER_BYTES), { delivered });

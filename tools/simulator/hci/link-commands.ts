@@ -40,7 +40,7 @@ export function readTransmitPower(call: Call): number[] {
 export function classifyChannels({ layer, bytes }: Call): void {
   const usable = BigInt(bytes.readUIntLE(0, 5)) & ALL_CHANNELS;
   demand(usable);
-  // A link hops over two channels at least, so a single one gets a companion.
+  // A link needs two channels at least, so a second is added to a map that has only one.
   const single = !(usable & (usable - 1n));
   layer.channelMap = Number(single ? usable | (usable === 1n ? 2n : 1n) : usable);
 }

@@ -81,7 +81,7 @@ export class LinkLayer implements Central {
     this.connection?.link.hangUp();
   }
 
-  // What the link tells it.
+  // Handles the events of the simulator's link.
 
   connected(link: Link): void {
     // A new handle each time, so that the host's late packets for the last link do not enter this one.

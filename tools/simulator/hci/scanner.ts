@@ -13,7 +13,7 @@ export interface Initiation {
   readonly central: Central;
 }
 
-/** The controller's ear for advertising: it reports what it hears, and connects when it hears whom it waits for. */
+/** Reports the advertisements that the controller hears, and connects to the device that the host asked for. */
 export class Scanner {
   active = false;
   onlyAccepted = false;

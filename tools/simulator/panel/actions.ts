@@ -3,13 +3,13 @@ import * as check from "../../../hosts/desktop/api/checks.js";
 import { UserError } from "../../../hosts/desktop/base/errors.js";
 import { FrameType } from "../../bluetooth/app-frames.js";
 import { Uuid } from "../../bluetooth/uuids.js";
+import { FACTORY_BAUD } from "../../client/serial/port.js";
 import { SERVICE_CHOICES } from "../session/app.js";
 import type { Session } from "../session/session.js";
 import type { DiscardList } from "./discards.js";
 import type { Action } from "./protocol.js";
 import { linkIsTaken } from "./status.js";
 
-const FACTORY_BAUD = 115200;
 const MAX_QUEUED_BYTES = 256 * 1024;
 
 type Fields = Readonly<Record<string, unknown>>;

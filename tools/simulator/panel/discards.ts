@@ -1,7 +1,7 @@
 import type { Explanation } from "../session/discards.js";
 import type { Discard } from "./protocol.js";
 
-/** Causes name baud rates, so there can be any number of them. */
+/** A cause may name a baud rate, so there is no end to the possible causes, and the list needs a limit. */
 const MAX_CAUSES = 12;
 
 /** What the console reports as discarded, summed by cause. */

@@ -2,7 +2,7 @@
 import type { IncomingMessage } from "node:http";
 import { UserError } from "../../../hosts/desktop/base/errors.js";
 
-/** The port is free, so that the panel works through a forwarded one. */
+/** Any port is accepted, so that the panel works through port forwarding. */
 const LOOPBACK_HOST = /^(127\.0\.0\.1|localhost|\[::1\])(:\d{1,5})?$/i;
 
 export const SECURITY_HEADERS = {

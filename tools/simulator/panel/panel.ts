@@ -1,5 +1,5 @@
 import type { Session } from "../session/session.js";
-import { decodeText } from "../../images/files.js";
+import { decodeText } from "../../images/text.js";
 import { perform } from "./actions.js";
 import { DiscardList } from "./discards.js";
 import { Feed } from "./feed.js";

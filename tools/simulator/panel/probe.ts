@@ -51,7 +51,7 @@ export class Probe {
           ? undefined
           : this.#edge(t, event.name, event.level);
       case "notify":
-        // Its frame has told it already.
+        // The journal has it already, from its `pdu` event.
         return;
     }
     if (event.e === "boot" || event.e === "off" || event.e === "powered") {

@@ -2,7 +2,8 @@ import { messageOf, UserError } from "../../../hosts/desktop/base/errors.js";
 import type { Observation } from "../../../hosts/desktop/base/events.js";
 import { Uuid } from "../../bluetooth/uuids.js";
 import type { Session } from "../session/session.js";
-import { sendImage, type BootloaderLink } from "../../client/update/bootloader.js";
+import { sendImage } from "../../client/update/bootloader.js";
+import type { BootloaderLink } from "../../client/update/dialogue.js";
 import { parseCyacd, type Cyacd } from "../../images/cyacd.js";
 import { checkLinkIsFree } from "./actions.js";
 import type { UpdateStatus } from "./protocol.js";
@@ -10,7 +11,7 @@ import type { UpdateStatus } from "./protocol.js";
 const ANSWER_US = 30_000_000;
 const INSTALL_US = 120_000_000;
 
-/** The phone's firmware update, from the application to the application. */
+/** A firmware update by the simulator's phone: into OTA mode, the transfer, and the wait for the new firmware. */
 export class Update {
   status: UpdateStatus | undefined;
   /** What the step under way has seen, of the few events that matter to it. */

@@ -137,7 +137,7 @@ export class PtyPort implements Port {
     const { watch, termios } = this.#linux;
     watch.update();
     this.#tidyUp();
-    // On a pseudo-terminal it would outlast its client, and undoing it at the close is too late for a prompt reopening.
+    // A pseudo-terminal keeps TIOCEXCL after its client has gone. We undo it now, or a quick reopening would fail.
     if (termios.endExclusiveUse()) this.#wantsExclusive = watch.clients > 0;
     if (watch.writes !== this.#writes) this.midWrite = false;
     else if (length) this.midWrite = length >= WRITE_PIECE_BYTES;

@@ -25,7 +25,7 @@ export const uartAttachment: Attachment<{ uart?: string }> = {
     }
     const cable = new Cable(session, host);
 
-    // The module's start tells its saved rate.
+    // The hint waits for the module's start, since only then is its saved rate known.
     const stopWaiting = pacer.add(() => {
       if (!world.module.baud) return undefined;
       stopWaiting();

@@ -7,7 +7,7 @@ import type { Session } from "../session/session.js";
 import { FACTORY_SETTINGS, type Host, type HostAction } from "./host.js";
 import { TransmitQueue } from "./transmit-queue.js";
 
-/** No client can be in time for the first status lines, so their loss is no news. */
+/** No client can open the port in time for the first status lines, so their loss is not reported. */
 const START_US = 1_000_000;
 const WHOSE = "for the host";
 const IGNORES_RTS = "RTS holds the host back, but its port has no RTS/CTS flow control: a real adapter would send on";
@@ -127,7 +127,7 @@ export class Cable {
     this.host.showLines?.({ cts: levels.RTS !== 1, dsr: levels.BCTS === 0 });
   }
 
-  /** Only on a change, since the console and the panel drive the same pin. */
+  /** Drives CTS only when its level should change, since the console and the panel drive the same pin. */
   #driveCts(): void {
     const full = this.host.settings?.rtscts && this.#outbox.backedUp;
     const level = this.#rtsAsserted && !full ? 0 : 1;

@@ -2,25 +2,8 @@
 import type { LineSettings } from "../ports/port.js";
 import type { HostAction } from "./host.js";
 import { encodeOption, encodeRequest, TelnetDecoder, Verb } from "../../client/serial/telnet.js";
+import { Command, Control, Option, REPLY } from "../../client/serial/rfc2217.js";
 
-const Option = { binary: 0, suppressGoAhead: 3, comPort: 44 };
-const Command = {
-  signature: 0,
-  baud: 1,
-  dataBits: 2,
-  parity: 3,
-  stopBits: 4,
-  control: 5,
-  lineState: 6,
-  modemState: 7,
-  suspend: 8,
-  resume: 9,
-  lineStateMask: 10,
-  modemStateMask: 11,
-  purge: 12,
-};
-/** The server's form of a command is this much higher. */
-const REPLY = 100;
 /** The values of the control command come in groups: the question first, and then the choices. */
 const CONTROLS = {
   flow: [0, 1, 2, 3],
@@ -29,7 +12,6 @@ const CONTROLS = {
   rts: [10, 11, 12],
   inboundFlow: [13, 14, 15, 16],
 };
-const Control = { noFlow: 1, xonXoff: 2, rtsCts: 3, breakOff: 6, dtrOn: 8, rtsOn: 11, noInboundFlow: 14 };
 const Modem = { cts: 0x10, dsr: 0x20 };
 /** From value 1 on. */
 const PARITIES = ["N", "O", "E", "M", "S"] as const;

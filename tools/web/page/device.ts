@@ -1,7 +1,7 @@
 // Finds a module through the browser's chooser, and connects to it.
 import { messageOf, UserError } from "../../../hosts/desktop/base/errors.js";
-import { fullUuid, type Connection } from "../../bluetooth/central.js";
-import { ServiceUuid } from "../../bluetooth/uuids.js";
+import type { Connection } from "../../bluetooth/central.js";
+import { fullUuid, ServiceUuid } from "../../bluetooth/uuids.js";
 import { within } from "../../bluetooth/waiting.js";
 import { WebConnection } from "./web-connection.js";
 

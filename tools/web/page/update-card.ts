@@ -6,15 +6,13 @@ import type { Reporter } from "../../client/update/transfer.js";
 import { boardOf } from "../../images/chip-payload.js";
 import { parseCyacd } from "../../images/cyacd.js";
 import { fromCyacd, type Image } from "../../images/image-rows.js";
-import { decodeText } from "../../images/text.js";
+import { decodeText, MAX_FILE_BYTES } from "../../images/text.js";
 import { byId, setText } from "../../simulator/panel/page/dom.js";
 import { counted } from "../../simulator/panel/page/format.js";
 import type { Session } from "./session.js";
 import { keepPageOpen } from "./stay-open.js";
 import { sentence } from "./wording.js";
 
-/** Over the largest image, in the widest encoding. */
-const MAX_FILE_BYTES = 8 * 1024 * 1024;
 const TARGETS = { nrf52840: "nRF52840", sim: "the simulator" };
 
 export class UpdateCard implements Reporter {

@@ -1,8 +1,8 @@
 // One link through Web Bluetooth, in the form that the update client takes.
 import { messageOf, UserError } from "../../../hosts/desktop/base/errors.js";
-import { AttError, LinkLost, plainUuid, propertiesOf } from "../../bluetooth/central.js";
+import { AttError, LinkLost, propertiesOf } from "../../bluetooth/central.js";
 import type { Connection, GattService } from "../../bluetooth/central.js";
-import { Uuid } from "../../bluetooth/uuids.js";
+import { plainUuid, Uuid } from "../../bluetooth/uuids.js";
 import { answerOn, LinkState, PAIRING_MS, within } from "../../bluetooth/waiting.js";
 
 type Characteristic = BluetoothRemoteGATTCharacteristic;

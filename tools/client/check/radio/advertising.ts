@@ -13,10 +13,10 @@ import type { Findings } from "../findings.js";
 import type { Check, Subject } from "../subject.js";
 import { needsRadio, radioSettings } from "./setup.js";
 
-/** In units of the patience for a reply. */
+/** In multiples of --timeout. */
 const SCAN_PATIENCES = 4;
 
-/** SEC counts from the start, so the flash gets its own value back at once, and the next restart ends the exception. */
+/** The module reads SEC only at its start. So the old value is saved again at once, and holds from the next restart. */
 async function liftPairing(subject: Subject, findings: Findings): Promise<void> {
   const { keeper, module } = subject;
   if (keeper.saved.SEC !== undefined && keeper.saved.SEC !== "0") {

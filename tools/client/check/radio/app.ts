@@ -3,6 +3,7 @@ import { CONNECTED, ADVERTISING, DISCONNECTED } from "../../../../modules/at/con
 import { UART_QUEUE_BYTES } from "../../../../modules/board.js";
 import { bytesOf, textOf } from "../../../../modules/bytes.js";
 import { UserError } from "../../../../hosts/desktop/base/errors.js";
+import { ATT_HEADER_BYTES, DEFAULT_MTU } from "../../../../hosts/desktop/radio/pdu.js";
 import { FrameType } from "../../../bluetooth/app-frames.js";
 import { AttError, type Connection } from "../../../bluetooth/central.js";
 import { Uuid } from "../../../bluetooth/uuids.js";
@@ -12,8 +13,6 @@ import type { Subject } from "../subject.js";
 import { PAIRING_SKIP, PROBE_CODE, radioSettings } from "./setup.js";
 
 const CONNECT_PATIENCES = 4;
-const ATT_HEADER_BYTES = 3;
-const DEFAULT_MTU = 23;
 
 /** Runs `work` on a new link, which it ends whatever happens. */
 export async function withLink(subject: Subject, work: (connection: Connection) => Promise<void>): Promise<void> {

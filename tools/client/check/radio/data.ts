@@ -64,7 +64,7 @@ const reconnection: Check = {
       await withApp(subject, async (app) => {
         await carry(subject, findings, toPhone(subject, app), `link ${link} to the phone`);
         await carry(subject, findings, toHost(subject, app), `link ${link} to the host`);
-        // The phone ends the others.
+        // The module ends the second link, and the phone ends the others.
         if (link !== 2) return;
         await line.ask("AT:CNN-D");
         const hasEnded = await line.waiter.until(() => app.connection.ended.aborted);

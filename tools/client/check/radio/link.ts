@@ -5,14 +5,13 @@ import { CODE_NOT_SET, CODE_RIGHT, CODE_WRONG } from "../../../../modules/ble/ve
 import { NO_VERIFY_CODE } from "../../../../modules/settings/values.js";
 import { FrameType } from "../../../bluetooth/app-frames.js";
 import { describeDevice } from "../../../bluetooth/find-module.js";
-import { ServiceUuid, Uuid } from "../../../bluetooth/uuids.js";
+import { BATTERY_STEP_MV, ServiceUuid, Uuid } from "../../../bluetooth/uuids.js";
 import { shown } from "../../module/setting-facts.js";
 import { Replies } from "../replies.js";
 import { needsPassed, type Check, type Need } from "../subject.js";
 import { frameOf, withApp, withLink } from "./app.js";
 import { needsOpenLink, needsRadio, PROBE_CODE, radioSettings } from "./setup.js";
 
-const BATTERY_STEP_MV = 20;
 /** From the nRF52840's lowest supply to the most that the byte can hold. */
 const SUPPLY_MV = { least: 1700, most: 5100 };
 

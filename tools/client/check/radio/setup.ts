@@ -10,7 +10,7 @@ import { rateCheckName, rateSetting } from "../uart/rates.js";
 /** Stands in for the owner's verify code, which so never crosses the air. */
 export const PROBE_CODE = hex(randomInt(1, 0x10000), 4);
 /** Manufacturer's data, with the company number that is reserved for tests. */
-export const PROBE_ADV = "05FFFFFF0D0A";
+const PROBE_ADV = "05FFFFFF0D0A";
 /** 20 ms, at which the manual states its rates. */
 export const CONNECTION = "0016001600400";
 /** 100 ms. */

@@ -8,7 +8,7 @@ const IN_THE_MANUAL = "REN BPS CIT TPL ADP ADV ADVAL PID CDL MAC VER CNN ADVSTAR
   " ",
 );
 const HELP_BYTES = 2000;
-/** Over the 50 ms that a command may pause for while a phone listens. */
+/** Longer than the 50 ms that a command may pause for while a phone listens. */
 const TYPING_PAUSE_MS = 200;
 
 const basics: Check = {

@@ -4,7 +4,7 @@ import { count, rate } from "./format.js";
 
 const SAMPLE_US = 500_000;
 const SAMPLES = 60;
-/** A few typed bytes stay a ripple. */
+/** The scale never goes below this, so that a few typed bytes do not fill the chart. */
 const LEAST_FULL_SCALE = 1000;
 
 /** Throughput, totals and buffer fill of one direction. */

@@ -28,7 +28,7 @@ export class PairingControls {
     if (asks !== this.#form.hidden) return;
     this.#form.hidden = !asks;
     this.#passkey.value = "";
-    // Not out of the hands of someone who is typing elsewhere.
+    // The focus is not taken from someone who is typing elsewhere.
     if (asks && !(document.activeElement instanceof HTMLInputElement)) this.#passkey.focus();
   }
 }

@@ -82,7 +82,7 @@ export class Phone {
   #showService({ second }: PhoneStatus): void {
     this.#service.hidden = !second;
     setText(byId("phone-second"), second?.name ?? "");
-    // Only a change moves it, so that a status from before a choice does not undo the choice.
+    // The control follows only changes of the status, so that a stale status does not undo the user's choice.
     if (second?.chosen !== this.#secondChosen) this.#service.value = second?.chosen ? "second" : "original";
     this.#secondChosen = second?.chosen;
   }

@@ -14,7 +14,7 @@ export class Switch {
     });
   }
 
-  /** Only a change moves it, so that a status from before a click does not undo the click. */
+  /** The box follows only changes of the status, so that a stale status does not undo the user's click. */
   show(on: boolean): void {
     if (on !== this.#on) this.#input.checked = this.#on = on;
   }

@@ -131,7 +131,7 @@ export class Diagram {
     let filled = 0;
     for (const span of spans) {
       const [left, right] = this.#extent(span);
-      // Thousands can share a pixel.
+      // Thousands of them can fall on one pixel, so each pixel is drawn once.
       if (Math.ceil(right) <= filled) continue;
       filled = Math.ceil(right);
       pen.fillStyle = colour;
