@@ -15,8 +15,11 @@ export async function serveBenchProtocol(sim: Simulator, input: Readable, output
     for (const line of lines.end()) yield reply(line);
   }
 
+  // The last answers may still fail after the pipeline is over, if their reader leaves.
+  output.on("error", () => undefined);
   try {
-    await pipeline(input, answers, output);
+    // Ending a socket would end it for the shell that started us too.
+    await pipeline(input, answers, output, { end: false });
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code !== "EPIPE") throw error;
   }

@@ -1,6 +1,8 @@
 import assert from "node:assert/strict";
+import { PassThrough, Readable } from "node:stream";
 import fc from "fast-check";
 import { answer } from "../../../../tools/simulator/bench-protocol/requests.js";
+import { serveBenchProtocol } from "../../../../tools/simulator/bench-protocol/stdio.js";
 import { Simulator } from "../../../../hosts/desktop/index.js";
 import { hex, runCli } from "../../../support/world.js";
 
@@ -105,6 +107,12 @@ describe("the bench protocol", () => {
       assert.deepEqual(play(requests), answers);
     };
     fc.assert(fc.property(fc.array(request, { minLength: 40, maxLength: 80 }), property), { seed: 1, numRuns: 60 });
+  });
+
+  it("leaves standard output open for the program that started it", async () => {
+    const output = new PassThrough();
+    await serveBenchProtocol(undefined, Readable.from([Buffer.from("?\n")]), output);
+    assert.deepEqual([JSON.parse(output.read()).ok, output.writableEnded], [false, false]);
   });
 
   it("gives one line for each line on standard input, whatever it holds", () => {
