@@ -1,6 +1,7 @@
 import { Option, type Command } from "commander";
 import type { CheckFlags } from "../client/check/command.js";
-import { INTERRUPTED_STATUS, withPortFlags } from "./port-flags.js";
+import { INTERRUPTED_STATUS } from "./interruption.js";
+import { withPortFlags } from "./port-flags.js";
 
 export function register(program: Command): void {
   withPortFlags(program.command("check"))

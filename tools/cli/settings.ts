@@ -1,7 +1,8 @@
 import type { Command } from "commander";
 import type { PortFlags } from "../client/module/reach.js";
 import type { LoadOptions } from "../client/settings/load.js";
-import { reportInterruption, withPortFlags } from "./port-flags.js";
+import { reportInterruption } from "./interruption.js";
+import { withPortFlags } from "./port-flags.js";
 
 export function register(program: Command): void {
   const settings = program.command("settings").description("copy a module's settings to a file, or from one");

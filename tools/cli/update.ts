@@ -1,5 +1,6 @@
 import { Option, type Command } from "commander";
 import type { UpdateFlags } from "../client/update/command.js";
+import { reportInterruption } from "./interruption.js";
 
 export function register(program: Command): void {
   program
@@ -20,6 +21,6 @@ export function register(program: Command): void {
     .option("--timeout <seconds>", "how long to wait for the module to advertise", "30")
     .action(async (file: string, flags: UpdateFlags) => {
       const { updateCommand } = await import("../client/update/command.js");
-      await updateCommand(file, flags, process.stdout);
+      await updateCommand(file, flags, process.stdout).catch(reportInterruption);
     });
 }

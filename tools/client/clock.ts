@@ -8,7 +8,7 @@ export interface Clock {
 
 export const REAL_CLOCK: Clock = { now: () => performance.now(), sleep: (ms) => setTimeout(ms) };
 
-/** The user has asked to stop. */
+/** The user has asked to stop. A message, if there is one, says how that leaves the module. */
 export class Interrupted extends Error {}
 
 const STEP_MS = 4;

@@ -14,6 +14,9 @@ const MAX_HEARD = 1 << 20;
 const STATUS_LINES = /AT:(CNN|CPU|LINK|SHOW)-\d+\r\n/g;
 const VERDICTS = "OK|WRONG|ERP|DENY";
 const ADV_REPLY = "AT:ADV-";
+const SILENCE_ADVICE =
+  "Check that it has power, that TX and RX are crossed, and that WAKEUP and CTS are low or unwired. " +
+  "A module is also silent while an update is unfinished";
 
 export class AtLine {
   baud = FACTORY_BAUD;
@@ -96,8 +99,7 @@ export class AtLine {
       const reply = await this.ask("AT:VER?", ms);
       if (reply?.startsWith("AT:VER-")) return reply;
     }
-    const causes = "Check that it has power, that TX and RX are crossed, and that WAKEUP and CTS are low or unwired";
-    throw new UserError(`no module answers AT:VER? on ${this.port.name}, at any baud rate. ${causes}`);
+    throw new UserError(`no module answers AT:VER? on ${this.port.name}, at any baud rate. ${SILENCE_ADVICE}`);
   }
 
   /** Whether the port can go at that rate. It stays at the present one. */

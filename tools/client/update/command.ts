@@ -7,10 +7,12 @@ import { openCentral, type ControllerFlags } from "../../bluetooth/open-central.
 import { parseCyacd } from "../../images/cyacd.js";
 import { parseFile } from "../../images/files.js";
 import { fromCyacd, imageIsSignedBy, type Image } from "../../images/image.js";
+import { Interrupted } from "../clock.js";
 import { passkeySource } from "../passkey.js";
+import { STOP_SIGNALS } from "../signals.js";
 import { checkVerifyCode } from "./module-connection.js";
 import { Progress } from "./progress.js";
-import { Update } from "./transfer.js";
+import { CONSEQUENCES, Update } from "./transfer.js";
 
 export interface UpdateFlags extends ControllerFlags {
   readonly name?: string;
@@ -38,14 +40,26 @@ export async function updateCommand(path: string, flags: UpdateFlags, output: Wr
   progress.say(`${path}: version ${formatVersion(image.version)} for ${image.target}, ${image.bytes.length} bytes.`);
   if (flags.publicKey !== undefined) progress.say(`Its signature fits ${flags.publicKey}.`);
   const central = await openCentral(flags);
+  let update: Update | undefined;
+  let interrupted = false;
+  // Closing the central fails whatever waits for it, so the work below ends at once.
+  const interrupt = (): void => {
+    interrupted = true;
+    central.close();
+  };
+  for (const signal of STOP_SIGNALS) process.once(signal, interrupt);
   try {
     const device = await findModule(central, { name, id }, timeoutMs);
     progress.say(`Found ${describeDevice(device)}.`);
     const options = { image, code, askPasskey, force, timeoutMs, advice: ADVICE };
-    progress.say(await new Update((ms) => central.connect(device, ms), progress, options).run());
+    update = new Update((ms) => central.connect(device, ms), progress, options);
+    progress.say(await update.run());
+  } catch (error) {
+    throw interrupted ? new Interrupted(update?.consequence ?? CONSEQUENCES.started) : error;
   } finally {
+    for (const signal of STOP_SIGNALS) process.off(signal, interrupt);
     progress.endBar();
-    central.close();
+    if (!interrupted) central.close();
   }
 }
 

@@ -16,6 +16,12 @@ const MAX_FRUITLESS_LINKS = 12;
 /** An install, its failed trials and a rollback, each at its longest. */
 const INSTALL_MS = 210_000;
 
+export const CONSEQUENCES = {
+  started: "Its firmware is unchanged.",
+  sending: "It waits in OTA mode: run the update again.",
+  sent: "It has the image, but the update is not confirmed: ask AT:VER? on its UART.",
+} as const;
+
 /** Undefined if the module does not advertise in time. */
 export type Connect = (timeoutMs: number) => Promise<Connection | undefined>;
 
@@ -42,7 +48,7 @@ export interface UpdateOptions {
 export class Update {
   /** The version that ran before, if the module was not in OTA mode already. */
   #before: string | undefined;
-  #stage: "started" | "sending" | "sent" = "started";
+  #stage: keyof typeof CONSEQUENCES = "started";
   #mostRowsSent = 0;
   #fruitlessLinks = 0;
 
@@ -51,6 +57,11 @@ export class Update {
     private readonly reporter: Reporter,
     private readonly options: UpdateOptions,
   ) {}
+
+  /** Where the module stands if the update ends now, and what the user can do. */
+  get consequence(): string {
+    return CONSEQUENCES[this.#stage];
+  }
 
   /** Returns its verdict once the module runs the new version. Otherwise a `UserError` says where things stand. */
   async run(): Promise<string> {
@@ -146,11 +157,6 @@ export class Update {
   }
 
   #unfinished(why: string): UserError {
-    const consequence = {
-      started: "Its firmware is unchanged.",
-      sending: "It waits in OTA mode: run the update again.",
-      sent: "It has the image, but the update is not confirmed: ask AT:VER? on its UART.",
-    };
-    return new UserError(`${why}. ${consequence[this.#stage]}`);
+    return new UserError(`${why}. ${this.consequence}`);
   }
 }

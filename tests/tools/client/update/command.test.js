@@ -56,6 +56,15 @@ describe("hf-bl100 update", () => {
       );
     });
 
+    for (const way of ["--hci", "the system's Bluetooth"]) {
+      it(`says where Ctrl-C leaves the module, through ${way}`, async () => {
+        const [flags, options] = way === "--hci" ? [[way, `127.0.0.1:${live.port}`]] : [[], throughSystem(live.port)];
+        const args = ["update", file(), "--address", address, ...flags];
+        const { status, stderr } = await runCommand(args, { ...options, interruptAt: /Sending/, interruptions: 1 });
+        assert.deepEqual([stderr, status], ["Interrupted. It waits in OTA mode: run the update again.\n", 130]);
+      });
+    }
+
     it("takes up a module that is in OTA mode, and tells of a rollback", async () => {
       live.mayCrash = true;
       const { app, pacer } = live.session;
