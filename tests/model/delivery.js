@@ -35,13 +35,18 @@ function dataParts(parts, life, state) {
 export function checkCounts(passed, discarded, input, life, state) {
   const parts = dataParts(life.parts.slice(0, input.index), life, state);
   const total = (some) => some.reduce((sum, { text }) => sum + text.length, 0);
-  const packets = life.links.flatMap(({ notifications }) => notifications.filter(({ uuid }) => uuid === "2b10"));
-  const received = total(packets.filter(({ t }) => t <= input.to));
+  const packetsOf = ({ notifications }) => notifications.filter(({ uuid, t }) => uuid === "2b10" && t <= input.to);
+  const received = total(life.links.flatMap(packetsOf));
+  // The phone acknowledges a packet with its next one, so the module cannot know of the last before a link is lost.
+  const lostLinks = life.links.filter(
+    ({ disconnected }) => disconnected?.by === "timeout" && disconnected.t <= input.to,
+  );
+  const unacknowledged = total(lostLinks.flatMap((link) => packetsOf(link).slice(-1)));
   const [least, most] = [total(parts.filter(({ heard }) => heard === "yes")), total(parts)];
   const what = `STAT has ${passed} bytes passed on and ${discarded} discarded, of ${least} to ${most}; the phone got ${received}`;
   demand(passed <= received && passed + discarded <= most, what);
   if (input.part.burst.calm && hearing(input.part, life, state) === "yes") {
-    demand(passed === received && passed + discarded >= least, what);
+    demand(passed >= received - unacknowledged && passed + discarded >= least, what);
   }
 }
 
