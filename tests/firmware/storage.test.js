@@ -80,10 +80,8 @@ describeFirmware("stored settings", (test, withModule, isImage) => {
   test("a flash that keeps failing is DENY, and keeps the old settings", (module) => {
     module.configure("CDL-1", "SAVE", "CDL-2");
     module.sim.failFlash(1000);
-    // On the chip each failure is a timeout of the SoftDevice.
-    const ms = isImage ? 2500 : 490;
     assert.deepEqual(
-      [module.ask("SAVE", ms), module.ask("RELD", ms + 500), module.ask("CDL?")],
+      [module.ask("SAVE", 490), module.ask("RELD", 490), module.ask("CDL?")],
       ["DENY", "DENY", "CDL-02"],
     );
     module.powerCycle();

@@ -9,6 +9,8 @@
 #define MAX_WRITE_BYTES 256u
 // Beside a busy radio the SoftDevice may find no time for an operation, and then has not begun it.
 #define MAX_ATTEMPTS 5
+// The firmware tries a failed save twice more, and its DENY is still due within 500 ms.
+#define ATTEMPTS_AFTER_FAILURE 2
 
 // The linker script's. Their addresses are the values.
 extern char flash_settings[], flash_bonds[], flash_update_state[], flash_staging[], flash_staging_bytes[];
@@ -43,9 +45,11 @@ static bool reads_back(void) {
 }
 
 static bool carry_out(void) {
-  for (int attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
+  static bool has_timed_out;
+  for (int left = has_timed_out ? ATTEMPTS_AFTER_FAILURE : MAX_ATTEMPTS; left > 0; left--) {
     watchdog_feed();
-    if (softdevice_succeeds()) return reads_back();
+    has_timed_out = !softdevice_succeeds();
+    if (!has_timed_out) return reads_back();
   }
   return false;
 }
