@@ -146,6 +146,7 @@ export class Link {
 
   /** The radio has room again. */
   ready(): void {
+    // Looking first saves a call on every refill of the radio.
     if (this.answers.waiting.length > 0 && !this.answers.flush()) return;
     this.toPhone.send();
     if (this.phase === "draining" && this.toPhone.isEmpty() && this.radio.drained()) this.endNow();
